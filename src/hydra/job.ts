@@ -1,0 +1,49 @@
+import type { SentRequest } from '../errors.js';
+import type { RequestOptions } from './options.js';
+import type { HydraResponse } from './response.js';
+
+/** A value now or later. */
+export type Awaitable<T> = T | Promise<T>;
+
+/** A body that is produced while it is sent, afresh for each attempt. */
+export interface StreamedBody {
+  /** Its size in bytes. Without one it is sent in chunked encoding. */
+  readonly length?: number | undefined;
+  open(): AsyncIterable<Uint8Array>;
+}
+
+/** What one attempt sends. */
+export interface Message {
+  /** Lower-case names. They win over the hydra's default headers. */
+  readonly headers: Record<string, string>;
+  readonly body?: string | Uint8Array | StreamedBody | undefined;
+}
+
+/** One call as the hydra sees it, whether it comes from `hydra.request` or from a service. */
+export interface Job<Result> {
+  readonly method: string;
+  readonly url: string;
+  /** What statistics group the call under. */
+  readonly operation: string | undefined;
+  /** The call's options laid over its service's. The hydra lays them over its own. */
+  readonly options: RequestOptions;
+  /** Runs before each attempt joins the queue. It holds no slot, so it may itself call through the hydra. */
+  prepare?(): Awaitable<void>;
+  /**
+   * Text that is equal for two jobs only if they may share a reply. Asked for after the first `prepare`, and only
+   * when the cache or memoization applies. The hydra adds the URL, headers and credentials that it knows, and hashes it.
+   * `undefined` keeps the job from sharing.
+   */
+  identity(): Awaitable<string | undefined>;
+  /**
+   * Runs when an attempt has its slot, so that a nonce or timestamp is fresh. If it returns a promise, the slot is
+   * lent out meanwhile, because the work may need the hydra.
+   */
+  message(): Awaitable<Message>;
+  /**
+   * Turns a response, fresh, shared or cached, into the result, after the slot is released. What it throws is the
+   * attempt's failure: it is counted, never cached, and shown to the retry rule. Of those errors the default rule
+   * retries only an `HttpError`, by its status.
+   */
+  read(response: HydraResponse, request: SentRequest): Awaitable<Result>;
+}

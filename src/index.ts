@@ -1,0 +1,15 @@
+export {
+  HttpError,
+  LimitError,
+  MappingError,
+  ParseError,
+  type ReceivedResponse,
+  SecurityError,
+  type SentRequest,
+  ServiceError,
+  type ServiceErrorOptions,
+  TimeoutError,
+  TransportError,
+  ValidationError,
+} from './errors.js';
+export * from './hydra/index.js';

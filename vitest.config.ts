@@ -1,0 +1,25 @@
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vitest/config';
+
+const source = (path: string) => fileURLToPath(new URL(`src/${path}.ts`, import.meta.url));
+
+export default defineConfig({
+  resolve: {
+    alias: [
+      { find: /^soap-hydra$/, replacement: source('index') },
+      { find: /^soap-hydra\/vitest$/, replacement: source('testing/vitest') },
+      { find: /^soap-hydra\/(testing|security|wsdl)$/, replacement: source('$1/index') },
+    ],
+  },
+  test: {
+    testTimeout: 30_000,
+    hookTimeout: 60_000,
+    projects: [
+      {
+        extends: true,
+        test: { name: 'unit', include: ['test/**/*.test.ts', 'examples/**/*.spec.ts'], exclude: ['test/interop/**'] },
+      },
+      { extends: true, test: { name: 'interop', include: ['test/interop/**/*.test.ts'], testTimeout: 120_000 } },
+    ],
+  },
+});
