@@ -9,6 +9,8 @@ export type Awaitable<T> = T | Promise<T>;
 export interface StreamedBody {
   /** Its size in bytes. Without one it is sent in chunked encoding. */
   readonly length?: number | undefined;
+  /** True when it can be read only once, so that it is never sent again. */
+  readonly once?: boolean | undefined;
   open(): AsyncIterable<Uint8Array>;
 }
 
@@ -27,6 +29,8 @@ export interface Job<Result> {
   readonly operation: string | undefined;
   /** The call's options laid over its service's. The hydra lays them over its own. */
   readonly options: RequestOptions;
+  /** True for a job of `hydra.request`, whose result is the response itself, whatever its status. */
+  readonly plain?: boolean | undefined;
   /** Runs before each attempt joins the queue. It holds no slot, so it may itself call through the hydra. */
   prepare?(): Awaitable<void>;
   /**

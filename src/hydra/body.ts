@@ -1,0 +1,53 @@
+import { ValidationError } from '../errors.js';
+import { encodeFields } from './fields.js';
+import type { Message } from './job.js';
+import { messageOf } from './logging.js';
+import type { RequestOptions } from './options.js';
+import type { BodyChunks, HttpRequestOptions } from './request.js';
+
+const BYTES = 'application/octet-stream';
+
+/** The message for the body of a plain request. A `Content-Type` among the headers wins, except for multipart. */
+export function bodyMessage(options: HttpRequestOptions, defaults: RequestOptions): Message | Promise<Message> {
+  const [kind, other] = (['body', 'json', 'form', 'multipart'] as const).filter((key) => options[key] !== undefined);
+  if (other) throw new ValidationError(`cannot be sent together with ${kind}; give only one`, { path: other });
+  const { multipart } = options;
+  if (multipart !== undefined) return import('./multipart.js').then((module) => module.multipartMessage(multipart));
+  const [type, body] = encode(options);
+  return { headers: setsType(options) || setsType(defaults) ? {} : { 'content-type': type }, body };
+}
+
+function setsType({ headers }: RequestOptions): boolean {
+  for (const name in headers) if (headers[name] !== undefined && name.toLowerCase() === 'content-type') return true;
+  return false;
+}
+
+function encode({ body, json, form }: HttpRequestOptions): [type: string, body: Message['body']] {
+  if (form !== undefined) return ['application/x-www-form-urlencoded', encodeFields(form, 'form')];
+  if (json !== undefined) return ['application/json', stringify(json)];
+  if (typeof body === 'string') return ['text/plain; charset=utf-8', body];
+  if (body instanceof Uint8Array) return [BYTES, body];
+  if (body instanceof Blob) return [body.type || BYTES, { length: body.size, open: () => bytesOf(body.stream()) }];
+  if (typeof body === 'function') return [BYTES, { open: () => bytesOf(body()) }];
+  if (typeof body === 'object' && body !== null && Symbol.asyncIterator in body) {
+    // A stream that fails while it waits in the queue would crash the process. Reading it reports the failure.
+    (body as Partial<NodeJS.EventEmitter>).on?.('error', () => {});
+    return [BYTES, { once: true, open: () => bytesOf(body) }];
+  }
+  throw new ValidationError('must be text, bytes or a stream; for an object use json or form', { path: 'body' });
+}
+
+function stringify(value: unknown): string {
+  let text: string | undefined;
+  try {
+    text = JSON.stringify(value);
+  } catch (cause) {
+    throw new ValidationError(`cannot be written as JSON: ${messageOf(cause)}`, { path: 'json', cause });
+  }
+  if (text === undefined) throw new ValidationError('cannot be written as JSON', { path: 'json' });
+  return text;
+}
+
+async function* bytesOf(chunks: BodyChunks): AsyncIterable<Uint8Array> {
+  for await (const chunk of chunks) yield typeof chunk === 'string' ? Buffer.from(chunk) : chunk;
+}

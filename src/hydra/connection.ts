@@ -1,0 +1,111 @@
+import type { Socket } from 'node:net';
+import type { Client, Dispatcher } from 'undici';
+import type { Attempt } from './attempt.js';
+import { startTimer } from './cancel.js';
+import { connectTimeoutError } from './failures.js';
+import { DEFAULT_CONNECT_TIMEOUT } from './options.js';
+import { tolerateOldServers } from './quirks.js';
+import type { Route } from './route.js';
+import { loadedUndici } from './undici.js';
+
+type Connected = (...outcome: [null, Socket] | [Error, null]) => void;
+
+/** One keep-alive connection, driven by an undici client. It carries one request at a time. */
+export class Connection {
+  socket: Socket | undefined;
+  /** How many requests the present socket has carried. */
+  requests = 0;
+  /** Whether the server has accepted NTLM on the present socket. */
+  authenticated = false;
+  /** Closes it as soon as it is released. */
+  retired = false;
+  #holders = 0;
+  #attempt: Attempt | undefined;
+  #stopConnecting: ((reason: Error) => void) | undefined;
+  #beforeRequest: (() => void) | undefined;
+  readonly #client: Client;
+
+  constructor(readonly route: Route) {
+    this.#client = new (loadedUndici().Client)(route.origin, {
+      connect: (_, connected) => this.#connect(connected),
+      // The attempt's one timer covers both.
+      headersTimeout: 0,
+      bodyTimeout: 0,
+      // Single sign-on cookies and Kerberos tokens outgrow Node's 16 KiB.
+      maxHeaderSize: 64 * 1024,
+    });
+  }
+
+  /** Keeps it from other requests until as many calls of `release`. */
+  hold(): this {
+    this.#holders += 1;
+    return this;
+  }
+
+  release(): void {
+    this.#holders -= 1;
+    if (this.#holders > 0) return;
+    this.#attempt = undefined;
+    if (this.retired || !this.socket || this.socket.destroyed) void this.close();
+    else this.route.keep(this);
+  }
+
+  dispatch(options: Dispatcher.DispatchOptions, handler: Dispatcher.DispatchHandler, attempt: Attempt): void {
+    this.#attempt = attempt;
+    this.#client.dispatch(options, handler);
+  }
+
+  /** To be called just before undici writes a request. */
+  beginRequest(): void {
+    this.requests += 1;
+    this.#beforeRequest?.();
+  }
+
+  /** Drops the socket, open or opening, and fails the request on it. */
+  close(): Promise<void> {
+    this.retired = true;
+    this.route.forget(this);
+    const closed = this.#client.destroy();
+    this.#stopConnecting?.(new Error('The connection was closed'));
+    return closed;
+  }
+
+  #connect(connected: Connected): void {
+    const attempt = this.#attempt as Attempt;
+    const limit = attempt.options.connectTimeout ?? DEFAULT_CONNECT_TIMEOUT;
+    const started = performance.now();
+    const sockets: Socket[] = [];
+    let settled = false;
+    const settle = () => {
+      settled = true;
+      clearTimeout(timer);
+      this.#stopConnecting = undefined;
+      attempt.connectTime += performance.now() - started;
+    };
+    const fail = (error: Error) => {
+      if (settled) return;
+      settle();
+      for (const socket of sockets) socket.destroy();
+      connected(error, null);
+    };
+    const track = (socket: Socket) => void (settled ? socket.destroy() : sockets.push(socket));
+    const timer = startTimer(() => fail(connectTimeoutError(attempt, limit)), limit);
+    this.#stopConnecting = fail;
+    this.route.dial(track).then((socket) => {
+      if (settled) return;
+      settle();
+      this.#adopt(socket);
+      connected(null, socket);
+    }, fail);
+  }
+
+  #adopt(socket: Socket): void {
+    this.socket = socket;
+    this.requests = 0;
+    this.authenticated = false;
+    this.#beforeRequest = tolerateOldServers(socket);
+    socket.once('close', () => {
+      if (this.#holders === 0 && this.socket === socket) void this.close();
+    });
+  }
+}

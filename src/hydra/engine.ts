@@ -1,0 +1,68 @@
+import { withExchange } from '../errors.js';
+import { Call } from './call.js';
+import { chainFor } from './chain.js';
+import { publishEnd, publishStart } from './events.js';
+import type { Job } from './job.js';
+import { type HydraOptions, mergeOptions, type RequestOptions } from './options.js';
+import { Pools } from './pools.js';
+import { attemptWithRetries } from './retry.js';
+import { Slots } from './slots.js';
+import { Statistics } from './stats.js';
+import { validateHydraOptions, validateOptions } from './validate.js';
+
+/** What the calls of one hydra share, and the course that each of them takes. */
+export class Engine {
+  readonly options: HydraOptions;
+  readonly slots: Slots;
+  readonly pools = new Pools();
+  readonly statistics = new Statistics();
+  #unfinished = 0;
+  readonly #onIdle: (() => void)[] = [];
+
+  constructor(options: HydraOptions) {
+    validateHydraOptions(options);
+    this.options = { ...options };
+    this.slots = new Slots(options);
+  }
+
+  resolve(options: RequestOptions): RequestOptions {
+    validateOptions(options);
+    return mergeOptions<RequestOptions>(this.options, options);
+  }
+
+  createCall<Result>(job: Job<Result>, wantsStream?: Call['wantsStream']): Call<Result> {
+    return new Call(this, job, this.resolve(job.options), wantsStream);
+  }
+
+  /** Takes a call to its result. If it leaves with a `source`, the stream ends it instead. */
+  async run<Result>(call: Call<Result>): Promise<Result> {
+    const { signal } = call.options;
+    this.#unfinished += 1;
+    publishStart(call);
+    if (signal) call.watch(signal);
+    try {
+      if (call.reason) throw call.reason;
+      const chain = chainFor(call);
+      call.send = typeof chain === 'function' ? chain : await chain;
+      const result = await attemptWithRetries(call);
+      if (call.source === undefined) this.end(call, false, undefined);
+      return result as Result;
+    } catch (error) {
+      this.end(call, true, withExchange(error, call));
+      throw error;
+    } finally {
+      this.#unfinished -= 1;
+      if (this.#unfinished === 0 && this.#onIdle.length > 0) for (const wake of this.#onIdle.splice(0)) wake();
+    }
+  }
+
+  end(call: Call, threw: boolean, error: unknown): void {
+    call.unwatch?.();
+    publishEnd(call, threw, error);
+  }
+
+  async close(): Promise<void> {
+    if (this.#unfinished > 0) await new Promise<void>((resolve) => this.#onIdle.push(resolve));
+    await this.pools.close();
+  }
+}

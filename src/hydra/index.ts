@@ -1,0 +1,16 @@
+export type { Auth, AutoAuth, BearerAuth, NegotiateAuth, NtlmAuth, PasswordAuth } from './auth/options.js';
+export { BatchError, type BatchOptions, type Outcome, type Progress, type TaskContext } from './batch.js';
+export type { CacheOptions, CacheStore } from './cache-options.js';
+export { CookieJar } from './cookie-jar.js';
+export type { CallEvent, Completion } from './events.js';
+export type { ProxyOptions, RedirectOptions, TlsOptions } from './http-options.js';
+export { Hydra, type QueuedRequest } from './hydra.js';
+export type { Logger } from './logging.js';
+export type { HydraOptions, RequestOptions } from './options.js';
+export type { RateLimit } from './rate-limit.js';
+export type { FilePart, HttpRequestOptions } from './request.js';
+export type { HydraResponse, Timings } from './response.js';
+export type { FailedAttempt, Retry, RetryOptions } from './retry.js';
+export type { Stats, Summary } from './stats.js';
+export type { HydraStream } from './stream.js';
+export type { Transport, TransportRequest, TransportResponse } from './transport.js';

@@ -1,0 +1,136 @@
+import type { Dispatcher } from 'undici';
+import type { Attempt } from './attempt.js';
+import type { Connection } from './connection.js';
+import { networkError, type Stage, tooLargeError, transportError } from './failures.js';
+import { addHeader, customarySpelling, type ResponseHeaders } from './headers.js';
+import { Inbox } from './inbox.js';
+import type { StreamedBody } from './job.js';
+import { messageOf } from './logging.js';
+import { NO_BYTES, type Send, type WireRequest, type WireResponse } from './wire.js';
+
+/** Sends one request over a pooled connection. */
+export const network: Send = (request, attempt) =>
+  new Promise((resolve, reject) => {
+    if (attempt.reason) throw attempt.reason;
+    const connection = request.connection?.hold() ?? attempt.call.engine.pools.take(request, attempt.options);
+    const exchange = new Exchange(request, attempt, connection, resolve, reject);
+    attempt.onCancel = (reason) => exchange.fail(reason);
+    connection.dispatch(dispatchOptions(request, attempt, connection), exchange, attempt);
+  });
+
+function dispatchOptions(request: WireRequest, attempt: Attempt, { route }: Connection): Dispatcher.DispatchOptions {
+  const { method, target, headers, spelling, body } = request;
+  const lines: string[] = route.forward ? [...route.forward] : [];
+  for (const name in headers) lines.push(spelling?.get(name) ?? customarySpelling(name), headers[name] as string);
+  const streamed = typeof body === 'object' && !(body instanceof Uint8Array);
+  if (streamed && body.length !== undefined && headers['content-length'] === undefined) {
+    lines.push('content-length', String(body.length));
+  }
+  return {
+    method,
+    path: route.forward ? target.url : target.path,
+    headers: lines,
+    // Undici takes any async iterable, though its types name only streams.
+    body: (streamed ? upload(body, attempt) : body) as Dispatcher.DispatchOptions['body'],
+    // A handshake needs its connection to stay open, even after a HEAD.
+    reset: request.connection ? false : attempt.options.keepAlive === false || undefined,
+  };
+}
+
+async function* upload(body: StreamedBody, { call }: Attempt): AsyncIterable<Uint8Array> {
+  try {
+    yield* body.open();
+  } catch (cause) {
+    throw transportError(call, 'BAD_BODY', `its body could not be read: ${messageOf(cause)}`, cause);
+  }
+}
+
+/** Receives one response from undici. */
+class Exchange implements Dispatcher.DispatchHandler {
+  #stage: Stage = 'connecting';
+  #ended = false;
+  #status = 0;
+  #headers: ResponseHeaders | undefined;
+  readonly #chunks: Buffer[] = [];
+  #size = 0;
+  #inbox: Inbox | undefined;
+
+  constructor(
+    private readonly request: WireRequest,
+    private readonly attempt: Attempt,
+    private readonly connection: Connection,
+    private readonly resolve: (response: WireResponse) => void,
+    private readonly reject: (error: Error) => void,
+  ) {}
+
+  onConnect(abort: (error?: Error) => void): void {
+    // Undici writes a request again after some disconnections. Only the retry rule may decide that.
+    if (this.#stage !== 'connecting') {
+      abort(Object.assign(new Error('connection lost'), { code: 'ECONNRESET' }));
+      return;
+    }
+    this.attempt.sent = true;
+    this.connection.beginRequest();
+    this.#stage = this.connection.requests > 1 ? 'sent on a reused connection' : 'sent';
+  }
+
+  onHeaders(status: number, raw: Buffer[], resume: () => void): boolean {
+    if (status < 200) return true;
+    const { attempt } = this;
+    const headers: Record<string, string | string[]> = {};
+    for (let index = 0; index < raw.length; index += 2) {
+      addHeader(headers, (raw[index] as Buffer).toString('latin1'), (raw[index + 1] as Buffer).toString('latin1'));
+    }
+    this.#stage = 'receiving';
+    this.#status = status;
+    this.#headers = headers;
+    attempt.headAt = performance.now();
+    if (attempt.streams(status, headers)) {
+      this.#inbox = new Inbox(resume, (reason) => this.fail(reason));
+      this.resolve({ url: this.request.target.url, status, headers, body: NO_BYTES, source: this.#inbox });
+    } else if (Number(headers['content-length']) > attempt.maxBytes && this.request.method !== 'HEAD') {
+      this.fail(tooLargeError(attempt.call, attempt.maxBytes));
+    }
+    return true;
+  }
+
+  onData(chunk: Buffer): boolean {
+    if (this.#inbox) return this.#inbox.push(chunk);
+    this.#size += chunk.length;
+    if (this.#size > this.attempt.maxBytes) this.fail(tooLargeError(this.attempt.call, this.attempt.maxBytes));
+    else this.#chunks.push(chunk);
+    return true;
+  }
+
+  onComplete(): void {
+    if (this.#ended) return;
+    const headers = this.#headers as ResponseHeaders;
+    // Where only the end of the connection ends the body, undici takes a reset for that end. Bytes may be missing.
+    const broken = this.connection.socket?.errored;
+    if (broken && headers['content-length'] === undefined && headers['transfer-encoding'] === undefined) {
+      this.onError(broken);
+      return;
+    }
+    this.#ended = true;
+    this.connection.release();
+    if (this.#inbox) {
+      this.#inbox.end();
+      return;
+    }
+    const body = this.#chunks.length === 1 ? (this.#chunks[0] as Buffer) : Buffer.concat(this.#chunks, this.#size);
+    this.resolve({ url: this.request.target.url, status: this.#status, headers, body });
+  }
+
+  onError(error: Error): void {
+    if (!this.#ended) this.fail(networkError(this.attempt.call, error, this.#stage));
+  }
+
+  fail(error: Error): void {
+    if (this.#ended) return;
+    this.#ended = true;
+    void this.connection.close();
+    this.connection.release();
+    if (this.#inbox) this.#inbox.end(error);
+    else this.reject(error);
+  }
+}

@@ -1,0 +1,80 @@
+import type { Auth } from './auth/options.js';
+import type { CacheOptions } from './cache-options.js';
+import type { CookieJar } from './cookie-jar.js';
+import type { Completion } from './events.js';
+import type { ProxyOptions, RedirectOptions, TlsOptions } from './http-options.js';
+import type { Logger } from './logging.js';
+import type { RateLimit } from './rate-limit.js';
+import type { RetryOptions } from './retry.js';
+import type { Transport } from './transport.js';
+
+export { mergeOptions } from './merge.js';
+
+export const DEFAULT_TIMEOUT = 60_000;
+export const DEFAULT_CONNECT_TIMEOUT = 10_000;
+export const DEFAULT_MAX_CONCURRENCY = 200;
+export const DEFAULT_MAX_RESPONSE_BYTES = 64 * 1024 * 1024;
+
+/** What can be set per hydra, per service and per call. The nearer setting wins. */
+export interface RequestOptions {
+  /**
+   * Milliseconds that one attempt may take, from leaving the queue to the last byte. For a stream, the longest
+   * silence from the server. `Infinity` waits for ever. Default: 60,000.
+   */
+  readonly timeout?: number | undefined;
+  /** Milliseconds allowed for opening a connection, proxy and TLS included. Default: 10,000. */
+  readonly connectTimeout?: number | undefined;
+  /** Aborts the call wherever it is, with a `TransportError` whose code is `ABORTED`. Default: none. */
+  readonly signal?: AbortSignal | undefined;
+  /**
+   * Says that sending the request twice does no harm, which lets it be retried, memoized and cached.
+   * Default: true for GET, HEAD, OPTIONS, TRACE, PUT and DELETE; false for POST, and so for every service call.
+   */
+  readonly idempotent?: boolean | undefined;
+  /** HTTP headers, sent as spelled. They add to those set further out, and `null` removes one. Default: none. */
+  readonly headers?: Readonly<Record<string, string | null | undefined>> | undefined;
+  /** The `User-Agent` header. Default: `soap-hydra`. */
+  readonly userAgent?: string | undefined;
+  /** How many times to retry, `false` for never, or the rule in full. Default: 2. */
+  readonly retry?: number | false | RetryOptions | undefined;
+  /** Keeps the successful replies of idempotent calls. Default: false. */
+  readonly cache?: boolean | CacheOptions | undefined;
+  /** Lets identical idempotent calls in flight share one request. Default: true with `cache`, otherwise false. */
+  readonly memoize?: boolean | undefined;
+  /** HTTP authentication, or `false` for none. Default: the user name and password in the URL, if any, as Basic. */
+  readonly auth?: Auth | false | undefined;
+  /** A proxy's URL or settings, or `false` for none. Default: from `http_proxy`, `https_proxy` and `no_proxy`. */
+  readonly proxy?: string | ProxyOptions | false | undefined;
+  /** Trusted authorities, a client certificate and verification. Default: Node's authorities, fully verified. */
+  readonly tls?: TlsOptions | undefined;
+  /** A jar that keeps cookies, or `true` for the hydra's own. Default: false. */
+  readonly cookies?: boolean | CookieJar | undefined;
+  /** Follows redirects. Default: false. */
+  readonly redirects?: boolean | RedirectOptions | undefined;
+  /** Asks the server for gzip, deflate or brotli. A compressed reply is decoded either way. Default: true. */
+  readonly compression?: boolean | undefined;
+  /** Reuses connections. Turn it off for a server that drops them without saying so. Default: true. */
+  readonly keepAlive?: boolean | undefined;
+  /** The largest buffered response, in bytes after decompression. Default: 64 MiB. */
+  readonly maxResponseBytes?: number | undefined;
+  /** A console- or pino-style logger. Default: none. */
+  readonly logger?: Logger | undefined;
+  /** More names to hide in logs: headers, query parameters, XML elements or attributes, members. Default: none. */
+  readonly redact?: readonly string[] | undefined;
+  /** Logs every HTTP exchange, redacted, to `logger` at debug level, or else to standard error. Default: false. */
+  readonly verbose?: boolean | undefined;
+  /** Sees every call once it has ended. A hydra's own hook runs as well as a nearer one. Default: none. */
+  readonly onComplete?: ((completion: Completion) => void) | undefined;
+}
+
+/** The settings of a hydra: its limits, and the defaults of every call through it. */
+export interface HydraOptions extends RequestOptions {
+  /** How many requests may be in flight at once. Default: 200. */
+  readonly maxConcurrency?: number | undefined;
+  /** How many of them may go to one host and port. Default: no limit of its own. */
+  readonly maxPerHost?: number | undefined;
+  /** How many requests may start in any interval. Default: no limit. */
+  readonly rateLimit?: RateLimit | undefined;
+  /** Replaces the innermost HTTP exchange, for tests. Everything around it still runs. Default: the network. */
+  readonly transport?: Transport | undefined;
+}

@@ -1,0 +1,57 @@
+import type { Socket } from 'node:net';
+import { Connection } from './connection.js';
+
+/** Opens a socket. It passes each socket that it makes on the way to `track`, so that they can be destroyed. */
+export type Dial = (track: (socket: Socket) => void) => Promise<Socket>;
+
+/** How to reach an origin. */
+export interface Way {
+  readonly dial: Dial;
+  /** For a proxy that takes whole requests rather than a tunnel: the headers to add for it. */
+  readonly forward?: readonly string[] | undefined;
+}
+
+/** The pool of connections that are interchangeable: same origin, proxy, TLS settings and authenticated user. */
+export class Route {
+  readonly dial: Dial;
+  readonly forward: Way['forward'];
+  readonly #all = new Set<Connection>();
+  /** The last to be used is the first to be reused, since it is the least likely to have gone stale. */
+  readonly #idle: Connection[] = [];
+
+  constructor(
+    readonly origin: string,
+    way: Way,
+    private readonly onEmpty: () => void,
+  ) {
+    this.dial = way.dial;
+    this.forward = way.forward;
+  }
+
+  /** A held connection, idle or new. */
+  take(fresh: boolean): Connection {
+    let connection = fresh ? undefined : this.#idle.pop();
+    if (connection === undefined) {
+      connection = new Connection(this);
+      this.#all.add(connection);
+    }
+    return connection.hold();
+  }
+
+  keep(connection: Connection): void {
+    this.#idle.push(connection);
+  }
+
+  forget(connection: Connection): void {
+    if (!this.#all.delete(connection)) return;
+    const index = this.#idle.lastIndexOf(connection);
+    if (index >= 0) this.#idle.splice(index, 1);
+    if (this.#all.size === 0) this.onEmpty();
+  }
+
+  /** Closes the idle connections now, and the others when their streams end. */
+  async close(): Promise<void> {
+    for (const connection of this.#all) connection.retired = true;
+    await Promise.all([...this.#idle].map((connection) => connection.close()));
+  }
+}

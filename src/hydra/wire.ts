@@ -1,0 +1,63 @@
+import type { Attempt } from './attempt.js';
+import type { Connection } from './connection.js';
+import type { RequestHeaders, ResponseHeaders } from './headers.js';
+import type { Message } from './job.js';
+import type { Target } from './target.js';
+
+/** One HTTP request. An attempt makes several when it authenticates or follows redirects. */
+export interface WireRequest extends RequestHeaders {
+  readonly method: string;
+  readonly target: Target;
+  readonly body: Message['body'];
+  /** True once a redirect has led to an origin that must see no credentials. */
+  readonly foreign?: boolean | undefined;
+  /** The connection that it must use, for authentication that is bound to one. */
+  readonly connection?: Connection | undefined;
+}
+
+/** What comes before a response's body. */
+export interface ResponseHead {
+  readonly status: number;
+  readonly headers: ResponseHeaders;
+}
+
+/** A body that is still arriving. */
+export interface BodySource {
+  /** The next chunk, or `undefined` at the end. */
+  read(): Promise<Uint8Array | undefined>;
+  /** Frees the connection. Reading then fails with the reason. */
+  cancel(reason: Error): void;
+}
+
+/** One HTTP response, not yet decompressed. Only a 2xx is ever streamed, so interceptors may drop any other. */
+export interface WireResponse extends ResponseHead {
+  readonly url: string;
+  /** Empty when there is a `source`. */
+  readonly body: Buffer;
+  readonly source?: BodySource | undefined;
+}
+
+export type Send = (request: WireRequest, attempt: Attempt) => Promise<WireResponse>;
+
+/** One concern, wrapped around the next. */
+export type Interceptor = (next: Send) => Send;
+
+export const NO_BYTES = Buffer.alloc(0);
+
+export function isRepeatable(body: Message['body']): boolean {
+  return body === undefined || typeof body === 'string' || body instanceof Uint8Array || !body.once;
+}
+
+export function withHeader(request: WireRequest, name: string, value: string): WireRequest {
+  return { ...request, headers: { ...request.headers, [name]: value } };
+}
+
+export function asBuffer(bytes: Uint8Array): Buffer {
+  return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+}
+
+/** A source for a body that has already arrived. */
+export function sourceOf(body: Uint8Array): BodySource {
+  const chunks = body.length > 0 ? [body] : [];
+  return { read: async () => chunks.pop(), cancel: () => void chunks.pop() };
+}
