@@ -1,11 +1,12 @@
 import type { Call } from './call.js';
 import { Cancellable, isPromise, startTimer, type Timer } from './cancel.js';
+import type { Chain } from './chain.js';
 import { timeoutError } from './failures.js';
 import { buildHeaders, type ResponseHeaders } from './headers.js';
 import type { Message } from './job.js';
 import { DEFAULT_MAX_RESPONSE_BYTES, DEFAULT_TIMEOUT, type RequestOptions } from './options.js';
 import { HydraResponse } from './response.js';
-import { isRepeatable, type Send, type WireRequest, type WireResponse } from './wire.js';
+import { isRepeatable, type WireRequest, type WireResponse } from './wire.js';
 
 /**
  * Milliseconds before a slot is lent out. Lending at once would let a whole queue build its messages, which would
@@ -46,7 +47,7 @@ export class Attempt extends Cancellable {
       const request = this.#address(isPromise(building) ? await this.lend(building) : building);
       this.#startedAt = performance.now();
       this.#startClock();
-      let response = await (call.send as Send)(request, this);
+      let response = await (call.chain as Chain).send(request, this);
       if (response.headers['content-encoding'] !== undefined) {
         response = await (await import('./decompress.js')).decompress(response, this);
       }

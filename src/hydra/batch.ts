@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { ServiceError, ValidationError } from '../errors.js';
 import { watchSignal } from './cancel.js';
 import type { Awaitable } from './job.js';
@@ -87,6 +88,8 @@ export class Batch<Item, Value> {
     check.positive(this.#concurrency, 'concurrency');
     if (options.signal !== undefined) check.signal(options.signal, 'signal');
     if (options.onProgress !== undefined) check.callable(options.onProgress, 'onProgress');
+    // Every running task may listen to it.
+    setMaxListeners(0, this.#controller.signal);
     if (Array.isArray(items)) this.#total = items.length;
     else if (items instanceof Set || items instanceof Map) this.#total = items.size;
   }

@@ -2,6 +2,7 @@ import { ValidationError } from '../errors.js';
 import { encodeFields } from './fields.js';
 import type { Message } from './job.js';
 import { messageOf } from './logging.js';
+import { hasHeader } from './merge.js';
 import type { RequestOptions } from './options.js';
 import type { BodyChunks, HttpRequestOptions } from './request.js';
 
@@ -14,12 +15,8 @@ export function bodyMessage(options: HttpRequestOptions, defaults: RequestOption
   const { multipart } = options;
   if (multipart !== undefined) return import('./multipart.js').then((module) => module.multipartMessage(multipart));
   const [type, body] = encode(options);
-  return { headers: setsType(options) || setsType(defaults) ? {} : { 'content-type': type }, body };
-}
-
-function setsType({ headers }: RequestOptions): boolean {
-  for (const name in headers) if (headers[name] !== undefined && name.toLowerCase() === 'content-type') return true;
-  return false;
+  const typed = hasHeader(options, 'content-type') || hasHeader(defaults, 'content-type');
+  return { headers: typed ? {} : { 'content-type': type }, body };
 }
 
 function encode({ body, json, form }: HttpRequestOptions): [type: string, body: Message['body']] {

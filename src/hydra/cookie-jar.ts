@@ -1,6 +1,7 @@
 import type { CookieJar as Store } from 'tough-cookie';
 import { ParseError, ValidationError } from '../errors.js';
 import { messageOf } from './logging.js';
+import { markedEncoding } from './response.js';
 import { targetOf } from './target.js';
 
 const FORMAT = 'soap-hydra-cookies';
@@ -87,7 +88,7 @@ export class CookieJar {
 }
 
 function savedCookies(bytes: Uint8Array, file: string): unknown[] {
-  const encoding = bytes[0] === 0xff ? 'utf-16le' : bytes[0] === 0xfe ? 'utf-16be' : 'utf-8';
+  const encoding = markedEncoding(bytes) ?? 'utf-8';
   let saved: { format?: unknown; version?: unknown; cookies?: unknown } | null;
   try {
     saved = JSON.parse(new TextDecoder(encoding, { fatal: true }).decode(bytes));

@@ -10,12 +10,26 @@ import { Slots } from './slots.js';
 import { Statistics } from './stats.js';
 import { validateHydraOptions, validateOptions } from './validate.js';
 
+/** The proxy settings in the environment. */
+export interface ProxyVariables {
+  readonly http: string | undefined;
+  readonly https: string | undefined;
+  readonly exceptions: string | undefined;
+}
+
+function readProxyVariables(): ProxyVariables {
+  const read = (name: string) => (process.env[name] ?? process.env[name.toUpperCase()])?.trim() || undefined;
+  const all = read('all_proxy');
+  return { http: read('http_proxy') ?? all, https: read('https_proxy') ?? all, exceptions: read('no_proxy') };
+}
+
 /** What the calls of one hydra share, and the course that each of them takes. */
 export class Engine {
   readonly options: HydraOptions;
   readonly slots: Slots;
   readonly pools = new Pools();
   readonly statistics = new Statistics();
+  #proxyVariables: ProxyVariables | undefined;
   #unfinished = 0;
   readonly #onIdle: (() => void)[] = [];
 
@@ -23,6 +37,12 @@ export class Engine {
     validateHydraOptions(options);
     this.options = { ...options };
     this.slots = new Slots(options);
+  }
+
+  /** Read at the first call rather than at construction, so that a `.env` file may load in between. */
+  get proxyVariables(): ProxyVariables {
+    this.#proxyVariables ??= readProxyVariables();
+    return this.#proxyVariables;
   }
 
   resolve(options: RequestOptions): RequestOptions {
@@ -40,11 +60,12 @@ export class Engine {
     this.#unfinished += 1;
     publishStart(call);
     if (signal) call.watch(signal);
+    if (this.options.signal && this.options.signal !== signal) call.watch(this.options.signal);
     try {
       if (call.reason) throw call.reason;
       const chain = chainFor(call);
-      call.send = typeof chain === 'function' ? chain : await chain;
-      const result = await attemptWithRetries(call);
+      call.chain = chain instanceof Promise ? await chain : chain;
+      const result = await (call.chain.share ?? attemptWithRetries)(call);
       if (call.source === undefined) this.end(call, false, undefined);
       return result as Result;
     } catch (error) {

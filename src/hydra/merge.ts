@@ -13,7 +13,15 @@ export function mergeOptions<T extends RequestOptions>(base: T, nearer: Partial<
     const farther = merged[key];
     merged[key] = farther === undefined || farther === value ? value : combine(key, farther, value);
   }
+  // A nearer Authorization header is a nearer credential.
+  if (base.auth && nearer.auth === undefined && hasHeader(nearer, 'authorization')) merged.auth = false;
   return merged as T;
+}
+
+/** Whether the options set or remove the header with this lower-case name. */
+export function hasHeader({ headers }: RequestOptions, name: string): boolean {
+  for (const spelled in headers) if (headers[spelled] !== undefined && spelled.toLowerCase() === name) return true;
+  return false;
 }
 
 function combine(key: string, farther: unknown, nearer: unknown): unknown {

@@ -12,7 +12,7 @@ import { NO_BYTES, type Send, type WireRequest, type WireResponse } from './wire
 export const network: Send = (request, attempt) =>
   new Promise((resolve, reject) => {
     if (attempt.reason) throw attempt.reason;
-    const connection = request.connection?.hold() ?? attempt.call.engine.pools.take(request, attempt.options);
+    const connection = request.connection?.hold() ?? attempt.call.engine.pools.take(request, attempt.call);
     const exchange = new Exchange(request, attempt, connection, resolve, reject);
     attempt.onCancel = (reason) => exchange.fail(reason);
     connection.dispatch(dispatchOptions(request, attempt, connection), exchange, attempt);

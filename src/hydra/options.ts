@@ -24,7 +24,10 @@ export interface RequestOptions {
   readonly timeout?: number | undefined;
   /** Milliseconds allowed for opening a connection, proxy and TLS included. Default: 10,000. */
   readonly connectTimeout?: number | undefined;
-  /** Aborts the call wherever it is, with a `TransportError` whose code is `ABORTED`. Default: none. */
+  /**
+   * Aborts the call wherever it is, with a `TransportError` whose code is `ABORTED`. A hydra's own signal applies as
+   * well as a nearer one. Default: none.
+   */
   readonly signal?: AbortSignal | undefined;
   /**
    * Says that sending the request twice does no harm, which lets it be retried, memoized and cached.
@@ -47,8 +50,8 @@ export interface RequestOptions {
   readonly proxy?: string | ProxyOptions | false | undefined;
   /** Trusted authorities, a client certificate and verification. Default: Node's authorities, fully verified. */
   readonly tls?: TlsOptions | undefined;
-  /** A jar that keeps cookies, or `true` for the hydra's own. Default: false. */
-  readonly cookies?: boolean | CookieJar | undefined;
+  /** The jar that keeps this session's cookies, or `false` for none. Default: false. */
+  readonly cookies?: CookieJar | false | undefined;
   /** Follows redirects. Default: false. */
   readonly redirects?: boolean | RedirectOptions | undefined;
   /** Asks the server for gzip, deflate or brotli. A compressed reply is decoded either way. Default: true. */

@@ -1,6 +1,6 @@
+import type { Call } from './call.js';
 import type { Connection } from './connection.js';
 import { dialer } from './dial.js';
-import type { RequestOptions } from './options.js';
 import { Route, type Way } from './route.js';
 import type { WireRequest } from './wire.js';
 
@@ -10,25 +10,23 @@ export interface Plan {
   way(): Way;
 }
 
-export type Planner = (request: WireRequest, options: RequestOptions, owner: string | undefined) => Plan;
+export type Planner = (request: WireRequest, call: Call, owner: string | undefined) => Plan;
 
 /** All the connections of one hydra. */
 export class Pools {
-  /** Set once a call has needed a proxy, TLS settings or authentication. */
-  planner: Planner | undefined;
   readonly #routes = new Map<string, Route>();
 
   /** A held connection. One taken for an `owner` is never given to anyone else. */
-  take(request: WireRequest, options: RequestOptions, owner?: string): Connection {
+  take(request: WireRequest, call: Call, owner?: string): Connection {
     const { target } = request;
-    const plan = this.planner?.(request, options, owner);
+    const plan = call.chain?.planner?.(request, call, owner);
     const key = plan ? plan.key : target.origin;
     let route = this.#routes.get(key);
     if (route === undefined) {
       route = new Route(target.origin, plan ? plan.way() : { dial: dialer(target) }, () => this.#routes.delete(key));
       this.#routes.set(key, route);
     }
-    const once = options.keepAlive === false;
+    const once = call.options.keepAlive === false;
     const connection = route.take(once);
     if (once) connection.retired = true;
     return connection;

@@ -96,7 +96,8 @@ export class HydraResponse implements ReceivedResponse {
   }
 }
 
-function markedEncoding([first, second, third]: Uint8Array): string | undefined {
+/** The encoding that a byte order mark names. */
+export function markedEncoding([first, second, third]: Uint8Array): string | undefined {
   if (first === 0xef && second === 0xbb && third === 0xbf) return 'utf-8';
   if (first === 0xff && second === 0xfe) return 'utf-16le';
   return first === 0xfe && second === 0xff ? 'utf-16be' : undefined;

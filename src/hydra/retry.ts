@@ -50,7 +50,7 @@ export interface RetryOptions {
 
 const STATUSES = [408, 429, 502, 503, 504];
 /** Failures that another try would only repeat. */
-const PERMANENT = /^(ABORTED|BAD_|PROXY_REFUSED|ERR_SSL|ERR_OSSL|ERR_TLS|UND_ERR_INVALID|UNABLE_TO)|CERT/;
+const PERMANENT = /^(ABORTED|BAD_|PROXY_REFUSED|NTLM_|ERR_SSL|ERR_OSSL|ERR_TLS|UND_ERR_INVALID|UNABLE_TO)|CERT/;
 
 /** Runs attempts until one gives a result or the rule says to stop. A streamed response has no result to read. */
 export async function attemptWithRetries<Result>(call: Call<Result>, prepared = false): Promise<Result | undefined> {

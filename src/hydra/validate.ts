@@ -111,8 +111,8 @@ const REQUEST_CHECKS = new Map<string, Check>(
     ),
     tls,
     cookies: rule(
-      'true, false or a CookieJar from soap-hydra',
-      (value) => typeof value === 'boolean' || hasMethods(value, 'get', 'set', 'save'),
+      'false, or a `new CookieJar()` from soap-hydra',
+      (value) => value === false || hasMethods(value, 'get', 'set', 'save'),
     ),
     redirects: shape(
       {

@@ -1,0 +1,51 @@
+interface Round {
+  mix(x: number, y: number, z: number): number;
+  readonly constant: number;
+  readonly shifts: readonly number[];
+  readonly words: readonly number[];
+}
+
+const ROUNDS: readonly Round[] = [
+  {
+    mix: (x, y, z) => (x & y) | (~x & z),
+    constant: 0,
+    shifts: [3, 7, 11, 19],
+    words: [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15],
+  },
+  {
+    mix: (x, y, z) => (x & y) | (x & z) | (y & z),
+    constant: 0x5a827999,
+    shifts: [3, 5, 9, 13],
+    words: [0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15],
+  },
+  {
+    mix: (x, y, z) => x ^ y ^ z,
+    constant: 0x6ed9eba1,
+    shifts: [3, 9, 11, 15],
+    words: [0, 8, 4, 12, 2, 10, 6, 14, 1, 9, 5, 13, 3, 11, 7, 15],
+  },
+];
+
+/** MD4 (RFC 1320), which NTLM needs for its password hash and OpenSSL 3 no longer offers. */
+export function md4(message: Uint8Array): Buffer {
+  const padded = Buffer.alloc(Math.ceil((message.length + 9) / 64) * 64);
+  padded.set(message);
+  padded[message.length] = 0x80;
+  padded.writeBigUInt64LE(BigInt(message.length * 8), padded.length - 8);
+
+  const state = Buffer.from('0123456789abcdeffedcba9876543210', 'hex');
+  for (let block = 0; block < padded.length; block += 64) {
+    let [a, b, c, d] = [state.readInt32LE(0), state.readInt32LE(4), state.readInt32LE(8), state.readInt32LE(12)];
+    for (const { mix, constant, shifts, words } of ROUNDS) {
+      for (const [step, word] of words.entries()) {
+        const sum = (a + mix(b, c, d) + padded.readInt32LE(block + word * 4) + constant) | 0;
+        const shift = shifts[step % 4] as number;
+        [a, b, c, d] = [d, (sum << shift) | (sum >>> (32 - shift)), b, c];
+      }
+    }
+    for (const [index, value] of [a, b, c, d].entries()) {
+      state.writeInt32LE((state.readInt32LE(index * 4) + value) | 0, index * 4);
+    }
+  }
+  return state;
+}

@@ -1,0 +1,82 @@
+import { SecurityError, ValidationError } from '../../errors.js';
+import { describe } from '../failures.js';
+import { messageOf } from '../logging.js';
+import { isRepeatable, type WireResponse } from '../wire.js';
+import type { NegotiateAuth } from './options.js';
+import { type Exchange, onOwnConnection, sendWith, tokenOf } from './scheme.js';
+
+/** The little that is used of the package `kerberos`. */
+interface Kerberos {
+  readonly GSS_MECH_OID_SPNEGO: number;
+  initializeClient(service: string, options: { principal?: string; mechOID: number }): Promise<SecurityContext>;
+}
+
+interface SecurityContext {
+  step(challenge: string): Promise<string | null>;
+}
+
+type Names = Omit<NegotiateAuth, 'type'>;
+
+const MAX_LEGS = 4;
+
+/** Kerberos could not begin, so nothing was sent. */
+export class KerberosUnavailable extends ValidationError {}
+
+let loading: Promise<Kerberos> | undefined;
+
+/** Negotiate (SPNEGO) with the process's Kerberos ticket. A token is good for one request, so each gets a new one. */
+export async function negotiate(exchange: Exchange, names: Names): Promise<WireResponse> {
+  const { attempt, request } = exchange;
+  const { context, token } = await attempt.race(begin(request.target.hostname, names));
+  return onOwnConnection(exchange, ['negotiate', names.principal, names.servicePrincipal], async (pinned) => {
+    let response = await sendWith(pinned, `Negotiate ${token}`);
+    for (let leg = 1; response.status === 401; leg += 1) {
+      const challenge = leg < MAX_LEGS && isRepeatable(request.body) && tokenOf(response, 'negotiate');
+      const answer = challenge && (await attempt.race(context.step(challenge).catch(() => null)));
+      if (!answer) return response;
+      response = await sendWith(pinned, `Negotiate ${answer}`);
+    }
+    await verifyServer(exchange, context, response);
+    return response;
+  });
+}
+
+async function begin(hostname: string, { servicePrincipal, principal }: Names) {
+  const service = servicePrincipal ?? `HTTP${process.platform === 'win32' ? '/' : '@'}${hostname}`;
+  loading ??= load();
+  const kerberos = await loading;
+  try {
+    const options = { mechOID: kerberos.GSS_MECH_OID_SPNEGO, ...(principal !== undefined && { principal }) };
+    const context = await kerberos.initializeClient(service, options);
+    return { context, token: await context.step('') };
+  } catch (cause) {
+    const message = `no Kerberos ticket for ${service}; run kinit, or check servicePrincipal. ${messageOf(cause)}`;
+    throw new KerberosUnavailable(message, { path: 'auth', cause });
+  }
+}
+
+async function load(): Promise<Kerberos> {
+  // A name in a variable keeps compilers and bundlers from demanding the package.
+  const name = 'kerberos';
+  try {
+    const module = await import(name);
+    return module.default ?? module;
+  } catch (cause) {
+    const message = 'Negotiate needs the optional package kerberos; run `npm install kerberos`';
+    throw new KerberosUnavailable(message, { path: 'auth', cause });
+  }
+}
+
+/** A server may prove its own identity with its answer. A proof that is given must hold. */
+async function verifyServer({ attempt }: Exchange, context: SecurityContext, response: WireResponse): Promise<void> {
+  const proof = tokenOf(response, 'negotiate');
+  if (proof === undefined) return;
+  try {
+    await context.step(proof);
+  } catch (cause) {
+    const message = `${describe(attempt.call)} was answered by a server that failed Kerberos mutual authentication.`;
+    const error = new SecurityError(message, { cause, request: attempt.call.request });
+    response.source?.cancel(error);
+    throw error;
+  }
+}

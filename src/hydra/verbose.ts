@@ -1,0 +1,71 @@
+import { inspect } from 'node:util';
+import type { Attempt } from './attempt.js';
+import { decompress } from './decompress.js';
+import { type ResponseHeaders, valuesOf } from './headers.js';
+import type { Message } from './job.js';
+import { isSecretName, type Logger, log, messageOf, REDACTED, redactHeaders, redactUrl } from './logging.js';
+import { asBuffer, type Interceptor, type WireResponse } from './wire.js';
+
+const LARGEST_SHOWN = 64 * 1024;
+
+function print(message: string, fields: object): void {
+  process.stderr.write(`${message} ${inspect(fields, { depth: 8 })}\n`);
+}
+
+const STANDARD_ERROR: Logger = { debug: print, warn: print };
+
+let lastExchange = 0;
+
+/** Logs each request and response. The number `exchange` pairs them. */
+export const logExchanges: Interceptor = (next) => async (request, attempt) => {
+  const { logger = STANDARD_ERROR, redact } = attempt.options;
+  const exchange = ++lastExchange;
+  const url = redactUrl(request.target.url, redact);
+  log(logger, 'debug', `> ${request.method} ${url}`, {
+    exchange,
+    attempt: attempt.call.attempts,
+    headers: redactHeaders(request.headers, redact),
+    body: show(request.body, request.headers, attempt),
+  });
+  const started = performance.now();
+  const elapsed = () => Math.round(performance.now() - started);
+  let response: WireResponse;
+  try {
+    response = await next(request, attempt);
+  } catch (error) {
+    log(logger, 'debug', `< no response from ${url}`, { exchange, milliseconds: elapsed(), error: messageOf(error) });
+    throw error;
+  }
+  const { status, headers, source } = response;
+  const milliseconds = elapsed();
+  const body = source ? '[stream]' : show(await readable(response, attempt), headers, attempt);
+  log(logger, 'debug', `< ${status} ${url}`, { exchange, milliseconds, headers: redactHeaders(headers, redact), body });
+  return response;
+};
+
+async function readable(response: WireResponse, attempt: Attempt): Promise<Buffer> {
+  if (!attempt.call.job.plain || response.body.length > LARGEST_SHOWN) return response.body;
+  return (await decompress(response, attempt).catch(() => response)).body;
+}
+
+/** Only JSON and forms have names by which to find their secrets. Of anything else, it shows the size. */
+function show(body: Message['body'], headers: ResponseHeaders, { call, options }: Attempt): unknown {
+  if (body === undefined) return undefined;
+  if (typeof body !== 'string' && !(body instanceof Uint8Array)) return '[stream]';
+  const bytes = typeof body === 'string' ? Buffer.from(body) : asBuffer(body);
+  const size = `[${bytes.length} bytes]`;
+  if (!call.job.plain || bytes.length > LARGEST_SHOWN) return size;
+  const [type = ''] = valuesOf(headers['content-type']);
+  const text = bytes.toString();
+  if (/^application\/x-www-form-urlencoded/i.test(type) && /^([\w%.*+~[\]-]+=[\w%.*+~-]*(&|$))+$/.test(text)) {
+    return redactUrl(`?${text}`, options.redact).slice(1);
+  }
+  if (!/[/+]json\b/i.test(type)) return size;
+  try {
+    const value: unknown = JSON.parse(text, (name, member) => (isSecretName(name, options.redact) ? REDACTED : member));
+    // A bare string has no name to judge it by, and may well be a token.
+    return typeof value === 'object' ? value : size;
+  } catch {
+    return size;
+  }
+}
