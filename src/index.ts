@@ -13,3 +13,6 @@ export {
   ValidationError,
 } from './errors.js';
 export * from './hydra/index.js';
+export * from './mapping/index.js';
+export * from './service/index.js';
+export * from './soap/index.js';

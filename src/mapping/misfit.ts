@@ -1,0 +1,60 @@
+import { MappingError, withExchange } from '../errors.js';
+import type { Item } from '../xml/path/steps.js';
+import { isSecretName, REDACTED } from '../xml/redact.js';
+import type { XmlElement } from '../xml/tree.js';
+import type { Scope } from './scope.js';
+
+const MAX_QUOTED = 80;
+
+/**
+ * A failure on its way out of nested entities. Each level adds what it knows, so that reading pays nothing to track
+ * its place. The reader that the user called turns it into a `MappingError`.
+ */
+export class Misfit extends Error {
+  /** Field names and list indexes, outermost first. */
+  readonly trail: (string | number)[] = [];
+  path: string | undefined;
+  /** The element that is wrong, or the one that the path started from. */
+  element: XmlElement | undefined;
+
+  /** `problem` continues a sentence that begins with the quoted `text`, or stands alone when there is none. */
+  constructor(
+    readonly problem: string,
+    readonly text?: string,
+    options?: ErrorOptions,
+  ) {
+    super(problem, options);
+  }
+
+  /** Notes the innermost path and place. */
+  at(path: string, item: Item, context: XmlElement): this {
+    this.path ??= path;
+    this.element ??= typeof item === 'string' ? context : item;
+    return this;
+  }
+}
+
+/** Notes the field or index that a failure came out of. */
+export function within(error: unknown, step: string | number): unknown {
+  if (error instanceof Misfit) error.trail.unshift(step);
+  return error;
+}
+
+export function toMappingError(error: unknown, scope: Scope): unknown {
+  if (!(error instanceof Misfit)) return withExchange(error, scope.exchange ?? {});
+  const { path, element, problem, cause } = error;
+  const field = error.trail
+    .map((step, index) => (typeof step === 'number' ? `[${step}]` : index > 0 ? `.${step}` : step))
+    .join('');
+  const names = [path?.split(/[/@]/).at(-1) ?? '', element?.name.localName ?? ''];
+  const isSecret = names.some((name) => isSecretName(name, scope.redact));
+  const text = error.text !== undefined && isSecret ? REDACTED : error.text;
+  const subject = field ? `field ${field} from "${path}"` : `"${path}"`;
+  const place = element?.location() || '/';
+  const message = `Cannot read ${subject} at ${place}: ${text === undefined ? '' : `${quote(text)} `}${problem}.`;
+  return new MappingError(message, { ...scope.exchange, field: field || undefined, path, text, cause });
+}
+
+function quote(text: string): string {
+  return JSON.stringify(text.length > MAX_QUOTED ? `${text.slice(0, MAX_QUOTED)}…` : text);
+}

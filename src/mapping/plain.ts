@@ -1,0 +1,39 @@
+import { XOP_NS, XSI_NAMESPACES } from '../xml/namespaces.js';
+import { childrenOf, type XmlElement, type XmlName } from '../xml/tree.js';
+import { trimSpace } from '../xml/values.js';
+import { attachedBytes } from './binary.js';
+import { isEncodedArray, itemsOf } from './encoded.js';
+import type { Scope } from './scope.js';
+
+/** An element without a mapping. Values are strings, since nothing is guessed; nil is `null`, an attachment bytes. */
+export type PlainValue = string | null | Uint8Array | PlainValue[] | { [name: string]: PlainValue };
+
+export function toPlain(element: XmlElement, scope: Scope): PlainValue {
+  if (element.isNil()) return null;
+  if (isEncodedArray(element)) return itemsOf(element).map((item) => toPlain(item, scope));
+  if (element.child(XOP_NS, 'Include')) return attachedBytes(element, scope) ?? null;
+  const attributes = element.attributes.filter(({ name }) => isData(name));
+  const children = element.elements();
+  if (attributes.length + children.length === 0) return element.text();
+
+  const members = new Map<string, PlainValue[]>();
+  const add = (key: string, value: PlainValue): void => {
+    const values = members.get(key);
+    if (values) values.push(value);
+    else members.set(key, [value]);
+  };
+  for (const { name, value } of attributes) add(`@${name.localName}`, value);
+  for (const child of children) add(child.name.localName, toPlain(child, scope));
+  const text = childrenOf(element)
+    .filter((child) => typeof child === 'string')
+    .join('');
+  if ((children.length > 0 ? trimSpace(text) : text) !== '') add('#text', text);
+  return Object.fromEntries(
+    Array.from(members, ([key, values]) => [key, values.length > 1 ? values : (values[0] ?? null)]),
+  );
+}
+
+/** Leaves out the attributes that describe the encoding. */
+function isData({ namespace, localName }: XmlName): boolean {
+  return namespace === '' || !(XSI_NAMESPACES.includes(namespace) || localName === 'encodingStyle');
+}

@@ -1,0 +1,193 @@
+import { type Exchange, ParseError, type ReceivedResponse, type SentRequest, withExchange } from '../errors.js';
+import type { Hydra } from '../hydra/hydra.js';
+import type { Awaitable, Job, Message } from '../hydra/job.js';
+import { log, redactHeaders, redactUrl } from '../hydra/logging.js';
+import type { RequestOptions } from '../hydra/options.js';
+import type { HydraResponse } from '../hydra/response.js';
+import { decodeXml } from '../xml/decode.js';
+import { encodeXml, isUtf8 } from '../xml/encode.js';
+import { trimNoise } from '../xml/noise.js';
+import { redactXml } from '../xml/redact.js';
+import { parseContentType } from './content-type.js';
+import { explainParseError, httpError, isSuccess, type Stranger } from './diagnose.js';
+import type { MessageOptions } from './options.js';
+import { andThen, type IncomingMessage, inTurn, type OutgoingMessage, type Plugin } from './plugin.js';
+
+/** A request and the response that it got. */
+export type Answered = Exchange & { readonly response: ReceivedResponse };
+
+/** The bytes of a reply's document, and the charset that their Content-Type names. */
+export interface ReplyDocument {
+  readonly bytes: Uint8Array;
+  readonly charset: string | undefined;
+}
+
+/**
+ * One call's way, for either protocol: document → plugins → bytes, and bytes → text → plugins → result. All that
+ * belongs to the call is here, so calls share nothing.
+ */
+export abstract class ServiceCall<Result, Outgoing extends OutgoingMessage, Incoming extends IncomingMessage<Outgoing>>
+  implements Job<Result>
+{
+  readonly method = 'POST';
+  readonly url: string;
+  /** The options with the hydra's beneath them. */
+  readonly effective: RequestOptions;
+  /** The message of the latest attempt. Unset while this call has sent none. */
+  protected outgoing: Outgoing | undefined;
+  readonly #plugins: readonly Plugin<Outgoing, Incoming>[];
+
+  constructor(
+    hydra: Hydra,
+    readonly operation: string,
+    readonly options: MessageOptions<Plugin<Outgoing, Incoming>>,
+  ) {
+    this.url = String(options.endpoint);
+    this.effective = hydra.resolve(options);
+    this.#plugins = options.plugins ?? [];
+  }
+
+  /** The local name of a reply's root element. */
+  protected abstract get root(): string;
+
+  /** A new message, as it is before the plugins. */
+  protected abstract draft(): Outgoing;
+
+  /** What `ingress` is given. */
+  protected abstract incoming(message: IncomingMessage<Outgoing>): Incoming;
+
+  /**
+   * Reads a reply of any status, which may be blank. Throws its fault, already mapped by `toError`, or a `ParseError`
+   * if it is not the protocol's document.
+   */
+  protected abstract parse(xml: string, exchange: Answered): Result;
+
+  identity(): Awaitable<string | undefined> {
+    const message = this.draft();
+    const senders = this.#senders().filter((plugin) => plugin.egress);
+    const undeclared = senders.filter((plugin) => plugin.identity === undefined);
+    return andThen(
+      inTurn(undeclared, (plugin) => plugin.egress?.(message)),
+      () => JSON.stringify([message.xml, message.headers, senders.map((plugin) => plugin.identity)]),
+    );
+  }
+
+  message(): Awaitable<Message> {
+    return andThen(this.compose(), (message) => {
+      this.outgoing = message;
+      this.#log('request', () => ({ headers: message.headers, xml: message.xml }));
+      return this.pack(message);
+    });
+  }
+
+  /** A new message, as it is after the plugins. */
+  compose(): Awaitable<Outgoing> {
+    const message = this.draft();
+    if (this.#plugins.length === 0) return message;
+    return andThen(
+      inTurn(this.#senders(), (plugin) => plugin.egress?.(message)),
+      () => message,
+    );
+  }
+
+  read(response: HydraResponse, request: SentRequest): Awaitable<Result> {
+    const exchange = { request, response };
+    const xml = this.#decode(exchange);
+    this.#log('reply', () => ({ status: response.status, headers: response.headers, xml }));
+    if (!this.#plugins.some((plugin) => plugin.ingress)) return this.#interpret(xml, exchange);
+    return this.#ingress(xml, exchange).then((changed) => this.#interpret(changed, exchange));
+  }
+
+  /** The error that a caller gets for a failure to read a reply. */
+  explain(error: unknown, text: string, exchange: Answered): unknown {
+    if (!(error instanceof ParseError) || error.request) return withExchange(error, exchange);
+    const reply = this.#stranger(text, exchange);
+    return isSuccess(exchange.response.status) ? explainParseError(error, reply) : httpError(reply, error);
+  }
+
+  /** The bytes to send. */
+  protected pack({ headers, xml }: Outgoing): Message {
+    const encoding = this.options.requestEncoding;
+    return { headers, body: encoding === undefined || isUtf8(encoding) ? xml : encodeXml(xml, encoding) };
+  }
+
+  /** Finds the document in a response. */
+  protected unpack({ body, headers }: ReceivedResponse): ReplyDocument {
+    return { bytes: body, charset: parseContentType(headers['content-type']).charset };
+  }
+
+  /** A message's text as a log may show it. */
+  protected redact(xml: string): string {
+    return redactXml(xml, this.effective.redact);
+  }
+
+  /** The endpoint as a message may show it to the server. */
+  protected get publicUrl(): string {
+    return this.url.replace(/^(https?:\/\/)[^/?#]*@/i, '$1');
+  }
+
+  /** The value that the user gave a header in the `headers` option, which beats the protocol's own. */
+  protected headerOption(lowerCaseName: string): string | undefined {
+    const { headers } = this.effective;
+    const value = headers && Object.entries(headers).find(([name]) => name.toLowerCase() === lowerCaseName)?.[1];
+    return typeof value === 'string' ? value : undefined;
+  }
+
+  #senders(): readonly Plugin<Outgoing, Incoming>[] {
+    return this.#plugins.toSorted((a, b) => Number(a.outermost ?? false) - Number(b.outermost ?? false));
+  }
+
+  #decode(exchange: Answered): string {
+    try {
+      const { bytes, charset } = this.unpack(exchange.response);
+      const text = decodeXml(bytes, { charset, override: this.options.replyEncoding });
+      return this.options.lenient ? trimNoise(text, this.root) : text;
+    } catch (error) {
+      const start = Buffer.from(exchange.response.body.subarray(0, 4000)).toString('latin1');
+      throw this.explain(error, start.replace(/[^\s -~]/g, '?'), exchange);
+    }
+  }
+
+  async #ingress(xml: string, exchange: Answered & { readonly response: HydraResponse }): Promise<string> {
+    const message = this.incoming({
+      operation: this.operation,
+      outgoing: this.outgoing,
+      response: exchange.response,
+      xml,
+    });
+    const receivers = this.#plugins.toSorted((a, b) => Number(b.outermost ?? false) - Number(a.outermost ?? false));
+    try {
+      for (const plugin of receivers) await plugin.ingress?.(message);
+    } catch (error) {
+      throw this.explain(error, xml, exchange);
+    }
+    return message.xml;
+  }
+
+  #interpret(xml: string, exchange: Answered): Result {
+    try {
+      const result = this.parse(xml, exchange);
+      if (isSuccess(exchange.response.status)) return result;
+    } catch (error) {
+      throw this.explain(error, xml, exchange);
+    }
+    throw httpError(this.#stranger(xml, exchange));
+  }
+
+  #stranger(text: string, exchange: Answered): Stranger {
+    return { text, exchange, root: this.root, redact: this.effective.redact, lenient: this.options.lenient };
+  }
+
+  #log(kind: string, details: () => { status?: number; headers: ReceivedResponse['headers']; xml: string }): void {
+    const { logger, redact } = this.effective;
+    if (!logger) return;
+    const { headers, xml, ...others } = details();
+    log(logger, 'debug', `${this.operation} ${kind}`, {
+      operation: this.operation,
+      url: redactUrl(this.url, redact),
+      ...others,
+      headers: redactHeaders(headers, redact),
+      xml: this.redact(xml),
+    });
+  }
+}

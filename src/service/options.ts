@@ -1,0 +1,57 @@
+import { ValidationError } from '../errors.js';
+import type { Hydra } from '../hydra/hydra.js';
+import type { RequestOptions } from '../hydra/options.js';
+import { checkRequestEncoding } from '../xml/encode.js';
+import { checkTimeZone, type TimeZone } from '../xml/time-zone.js';
+
+/** What SOAP and XML-RPC share. Each can be set for a service and for a call; the call's wins. */
+export interface MessageOptions<PluginType> extends RequestOptions {
+  /** The URL that calls are posted to. */
+  readonly endpoint?: string | URL | undefined;
+  /** The Content-Type of requests. Default: the protocol's own, with the charset. */
+  readonly contentType?: string | undefined;
+  /** The encoding of requests. A character that it lacks is sent as a character reference. Default: `'UTF-8'`. */
+  readonly requestEncoding?: string | undefined;
+  /** The encoding of replies, for a server that names the wrong one. Default: what the reply says, or else UTF-8. */
+  readonly replyEncoding?: string | undefined;
+  /** Skip text around the document, such as PHP warnings, and accept control characters in it. Default: false. */
+  readonly lenient?: boolean | undefined;
+  /** The IANA zone of a date and time that names none. Default: UTC. */
+  readonly timeZone?: TimeZone | undefined;
+  /** How deep a reply's elements may nest. Default: 512. */
+  readonly maxDepth?: number | undefined;
+  /** How many nodes a reply, or a streamed record, may have. An attribute counts as three. Default: 2,500,000. */
+  readonly maxNodes?: number | undefined;
+  /** See and change messages. A call's plugins are added to the service's. Default: none. */
+  readonly plugins?: readonly PluginType[] | undefined;
+}
+
+/** What only a service has. */
+export interface ConnectionOptions {
+  /** The URL that calls are posted to. */
+  readonly endpoint: string | URL;
+  /** The hydra that runs the calls. Default: one that all services share. */
+  readonly hydra?: Hydra | undefined;
+}
+
+export function checkMessageOptions(options: MessageOptions<unknown>): void {
+  if (options.endpoint !== undefined) checkEndpoint(options.endpoint);
+  if (options.requestEncoding !== undefined) checkRequestEncoding(options.requestEncoding);
+  if (options.timeZone !== undefined) checkTimeZone(options.timeZone);
+  checkLimit(options.maxDepth, 'maxDepth');
+  checkLimit(options.maxNodes, 'maxNodes');
+  if (options.plugins === undefined) return;
+  if (!Array.isArray(options.plugins) || options.plugins.some((plugin) => typeof plugin !== 'object' || !plugin)) {
+    throw new ValidationError('Expected a list of plugin objects, such as [timestamp()].', { path: 'plugins' });
+  }
+}
+
+export function checkEndpoint(endpoint: string | URL | undefined): void {
+  if (/^https?:\/\//i.test(String(endpoint)) && URL.canParse(String(endpoint))) return;
+  throw new ValidationError('Expected a full URL that starts with http:// or https://.', { path: 'endpoint' });
+}
+
+export function checkLimit(limit: number | undefined, path: string): void {
+  if (limit === undefined || (typeof limit === 'number' && limit >= 1)) return;
+  throw new ValidationError('Expected a number of at least 1, or Infinity.', { path });
+}

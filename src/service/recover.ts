@@ -1,0 +1,22 @@
+type ErrorClass<Caught> = abstract new (...args: never[]) => Caught;
+
+/**
+ * Makes a `catch` handler that turns one kind of error into a value, and throws all others on.
+ *
+ * @example
+ * const found = await customers.search(name).catch(recover(NoResults, []));
+ * @param match An error class, or a test.
+ */
+export function recover<Value>(
+  match: ErrorClass<Error> | ((error: Error) => boolean),
+  value: Value,
+): (error: unknown) => Value {
+  return (error) => {
+    if (error instanceof Error && (isErrorClass(match) ? error instanceof match : match(error))) return value;
+    throw error;
+  };
+}
+
+function isErrorClass(match: object): match is ErrorClass<Error> {
+  return match === Error || ('prototype' in match && match.prototype instanceof Error);
+}

@@ -1,0 +1,46 @@
+import { isDate } from 'node:util/types';
+import { writeDate, writeDateTime } from '../../xml/dates.js';
+import type { TimeZone } from '../../xml/time-zone.js';
+import { writeBytes, writeDecimal, writeDouble } from '../../xml/values.js';
+import { illegalCharacterIn } from '../../xml/write/escape.js';
+import type { XmlScalar } from './value.js';
+
+/** What writing a value needs from the body that it is in. */
+export interface ScalarContext {
+  readonly timeZone: TimeZone | undefined;
+  fail(problem: string): never;
+}
+
+export function isScalar(value: unknown): value is XmlScalar {
+  const type = typeof value;
+  if (type === 'string' || type === 'number' || type === 'bigint' || type === 'boolean') return true;
+  return isDate(value) || value instanceof Uint8Array;
+}
+
+/** A value's text. `schemaType` is the local name of its XML Schema type, where the user gave one. */
+export function scalarText(value: XmlScalar, context: ScalarContext, schemaType?: string): string {
+  if (typeof value === 'string') {
+    const problem = illegalCharacterIn(value);
+    return problem === undefined ? value : context.fail(problem);
+  }
+  if (typeof value === 'number') {
+    if (schemaType === 'double' || schemaType === 'float') return writeDouble(value);
+    if (Number.isFinite(value)) return writeDecimal(value);
+    return context.fail(`${value} has no meaning here. If the server takes it, use xml.typed('xsd:double', ${value}).`);
+  }
+  if (value instanceof Uint8Array) return writeBytes(value, schemaType === 'hexBinary' ? 'hex' : 'base64');
+  if (typeof value !== 'object') return String(value);
+  if (Number.isNaN(value.getTime())) return context.fail('The Date is invalid. Check what it was made from.');
+  if (schemaType === 'date') return writeDate(value, context.timeZone);
+  const dateTime = writeDateTime(value);
+  return schemaType === 'time' ? dateTime.slice(dateTime.indexOf('T') + 1) : dateTime;
+}
+
+/** The XML Schema type that SOAP encoding announces for a value. */
+export function schemaTypeOf(value: XmlScalar): string {
+  if (typeof value === 'string' || typeof value === 'boolean') return typeof value;
+  if (typeof value === 'bigint') return BigInt.asIntN(64, value) === value ? 'long' : 'integer';
+  if (typeof value !== 'number') return value instanceof Uint8Array ? 'base64Binary' : 'dateTime';
+  if (!Number.isSafeInteger(value)) return 'double';
+  return (value | 0) === value ? 'int' : 'long';
+}

@@ -1,0 +1,206 @@
+import { ValidationError } from '../../errors.js';
+import { isQualifiedName, prefixOf } from '../../xml/names.js';
+import type { TimeZone } from '../../xml/time-zone.js';
+import { OutElement } from '../../xml/write/element.js';
+import type { Dialect } from '../dialect.js';
+import type { Attachment } from '../mime/attachment.js';
+import { objectFromBuilder } from './builder.js';
+import { isScalar, scalarText, schemaTypeOf } from './scalar.js';
+import { type BuildXml, XmlValue } from './value.js';
+
+const MAX_NESTING = 512;
+
+/** What a writer needs from its call. */
+export interface WriterOptions {
+  readonly timeZone?: TimeZone | undefined;
+  readonly packaging?: 'mtom' | 'swa' | undefined;
+}
+
+/** Turns a body or header blocks into elements, and checks every name and character on the way. */
+export class BodyWriter {
+  /** The prefixes that the envelope must declare for what was written. */
+  readonly used = new Map<string, string>();
+  readonly attachments: Attachment[] = [];
+  /** The keys and indexes that lead to the value in hand. */
+  readonly trail: (string | number)[] = [];
+  readonly timeZone: TimeZone | undefined;
+  readonly packaging: WriterOptions['packaging'];
+  /** The elements around the value in hand, below the Body or Header. */
+  readonly #open: OutElement[] = [];
+  readonly #objects: object[] = [];
+
+  constructor(
+    readonly dialect: Dialect,
+    options: WriterOptions,
+  ) {
+    this.timeZone = options.timeZone;
+    this.packaging = options.packaging;
+  }
+
+  /** Writes a value as the content of an element. */
+  fill(element: OutElement, value: unknown): void {
+    if (value === undefined) return;
+    if (isScalar(value)) {
+      const type = this.dialect.encoded ? schemaTypeOf(value) : undefined;
+      if (type && element.get('xsi:type') === undefined) this.setType(element, `xsd:${type}`);
+      element.children.push(scalarText(value, this));
+    } else if (value === null) element.set(this.declare('xsi:nil'), 'true');
+    else if (value instanceof XmlValue) value.fill(element, this);
+    else if (typeof value === 'function') this.fill(element, objectFromBuilder(value as BuildXml, this));
+    else this.#fillMembers(element, this.#plainObject(value));
+  }
+
+  /** Appends the elements that one key stands for: none, one, or one for each item of an array. */
+  append(parent: OutElement, key: string, value: unknown): void {
+    if (!Array.isArray(value)) {
+      this.#appendOne(parent, key, value);
+      return;
+    }
+    for (let index = 0; index < value.length; index += 1) {
+      this.trail.push(index);
+      this.#appendOne(parent, key, value[index]);
+      this.trail.pop();
+    }
+  }
+
+  /** Checks a name that is used inside the open elements, sees that its prefix gets declared, and gives it back. */
+  declare(name: string): string {
+    if (!isQualifiedName(name)) {
+      this.fail(`${JSON.stringify(name)} is not a legal XML name. Write it as the service's schema does.`);
+    }
+    const prefix = prefixOf(name);
+    if (prefix === '' || prefix === 'xml' || this.#declaredAround(`xmlns:${prefix}`) !== undefined) return name;
+    const namespace = this.dialect.prefixes.get(prefix);
+    if (!namespace) this.fail(`The prefix "${prefix}" is unknown. Add it to the namespaces option.`);
+    this.used.set(prefix, namespace);
+    return name;
+  }
+
+  /** What a prefix (`''` for the default) means inside the open elements. */
+  namespaceOf(prefix: string): string | undefined {
+    return prefix
+      ? (this.#declaredAround(`xmlns:${prefix}`) ?? this.dialect.prefixes.get(prefix))
+      : this.#declaredAround('xmlns');
+  }
+
+  /** A prefix for a namespace, which the envelope will declare. It is made up if the service has none. */
+  prefixFor(namespace: string): string {
+    for (const [prefix, other] of this.used) if (other === namespace) return prefix;
+    let prefix = [...this.dialect.prefixes].findLast(([, other]) => other === namespace)?.[0];
+    for (let number = 1; prefix === undefined; number += 1) {
+      if (!this.used.has(`ns${number}`) && !this.dialect.prefixes.has(`ns${number}`)) prefix = `ns${number}`;
+    }
+    if (prefix !== 'xml') this.used.set(prefix, namespace);
+    return prefix;
+  }
+
+  setType(element: OutElement, type: string): void {
+    element.set(this.declare('xsi:type'), this.declare(type));
+  }
+
+  /** Throws a `ValidationError` for the value in hand. */
+  fail(problem: string): never {
+    const steps = this.trail.map((step, index) => (typeof step === 'number' ? `[${step}]` : index ? `.${step}` : step));
+    throw new ValidationError(problem, { path: steps.join('') });
+  }
+
+  #appendOne(parent: OutElement, key: string, value: unknown): void {
+    if (value === undefined) return;
+    if (this.#open.length >= MAX_NESTING) this.fail(`Elements are nested more than ${MAX_NESTING} deep.`);
+    const ownDefault =
+      typeof value === 'object' && value !== null && '@xmlns' in value && value['@xmlns'] !== undefined;
+    const element = ownDefault ? new OutElement(key) : this.#createElement(key);
+    this.#open.push(element);
+    this.fill(element, value);
+    // After the content, which may hold the declaration of this element's own prefix.
+    this.declare(element.name);
+    this.#open.pop();
+    parent.children.push(element);
+  }
+
+  /** Puts a name without a prefix in the service's namespace, or leaves it in none, as the dialect says. */
+  #createElement(key: string): OutElement {
+    const { namespace, prefix, qualified } = this.dialect;
+    const isTop = this.#open.length === 0;
+    if (prefix === '')
+      return isTop && qualified && namespace ? new OutElement(key).set('xmlns', namespace) : new OutElement(key);
+    const takesPrefix = (isTop || qualified) && isQualifiedName(key) && !key.includes(':');
+    return new OutElement(takesPrefix && this.#declaredAround('xmlns') === undefined ? `${prefix}:${key}` : key);
+  }
+
+  #fillMembers(element: OutElement, members: Record<string, unknown>): void {
+    if (this.#objects.includes(members)) this.fail('The object contains itself. XML is a tree, so break the cycle.');
+    this.#objects.push(members);
+    const keys = Object.keys(members);
+    // Attributes first, whatever their place: they may declare the prefixes that the children use.
+    if (keys.some(isAttributeKey)) this.#setAttributes(element, members, keys.filter(isAttributeKey));
+    for (const key of keys) {
+      if (isAttributeKey(key)) continue;
+      this.trail.push(key);
+      if (key === '#text' || key === '#content') this.#fillInPlace(element, members[key]);
+      else this.append(element, key, members[key]);
+      this.trail.pop();
+    }
+    this.#objects.pop();
+  }
+
+  #fillInPlace(element: OutElement, content: unknown): void {
+    for (const part of Array.isArray(content) ? content : [content]) {
+      if (isScalar(part)) element.children.push(scalarText(part, this));
+      else this.fill(element, part);
+    }
+  }
+
+  #setAttributes(element: OutElement, members: Record<string, unknown>, keys: string[]): void {
+    const isDeclaration = (key: string): boolean => key === '@xmlns' || key.startsWith('@xmlns:');
+    for (const key of [...keys.filter(isDeclaration), ...keys.filter((other) => !isDeclaration(other))]) {
+      const [name, value] = [key.slice(1), members[key]];
+      if (value === undefined) continue;
+      this.trail.push(key);
+      if (!isScalar(value))
+        this.fail('An attribute takes text, a number, a boolean, a Date or bytes; undefined leaves it out.');
+      const text = scalarText(value, this);
+      if (isDeclaration(key)) this.#setDeclaration(element, name, text);
+      else element.set(this.#attributeName(element, name), name === 'xsi:type' ? this.declare(text) : text);
+      this.trail.pop();
+    }
+  }
+
+  #setDeclaration(element: OutElement, name: string, namespace: string): void {
+    if (!isQualifiedName(name) || /:xml(?:ns)?$/.test(name) || (namespace === '' && name !== 'xmlns')) {
+      this.fail('A declaration needs a legal prefix and a namespace that is not empty.');
+    }
+    if (this.#open.at(-1) !== element) this.fail('Declare it on an element inside, or in the namespaces option.');
+    element.set(name, namespace);
+  }
+
+  #attributeName(element: OutElement, name: string): string {
+    const prefix = prefixOf(this.declare(name));
+    const localPart = name.slice(prefix.length);
+    const isTwin = ([other]: [string, string]): boolean =>
+      other !== name && other.endsWith(localPart) && this.namespaceOf(prefixOf(other)) === this.namespaceOf(prefix);
+    if (prefix !== '' && element.attributes.some(isTwin))
+      this.fail('The element has this attribute under another prefix.');
+    return name;
+  }
+
+  #declaredAround(attribute: string): string | undefined {
+    return this.#open.findLast((element) => element.get(attribute) !== undefined)?.get(attribute);
+  }
+
+  #plainObject(value: unknown): Record<string, unknown> {
+    if (Array.isArray(value))
+      this.fail('An array needs an element name to repeat. Put it under a key, or use xml.array().');
+    const prototype: unknown = typeof value === 'object' ? Object.getPrototypeOf(value) : value;
+    // Compared by shape, so that objects from another realm (a test runner's sandbox) count as plain.
+    if (prototype === null || (typeof value === 'object' && Object.getPrototypeOf(prototype) === null)) {
+      return value as Record<string, unknown>;
+    }
+    const kind = typeof value === 'object' ? (value?.constructor?.name ?? 'object') : typeof value;
+    return this.fail(`A ${kind} has no XML form. Pass a plain object ({ ...value }), or a string.`);
+  }
+}
+
+function isAttributeKey(key: string): boolean {
+  return key.startsWith('@');
+}

@@ -1,0 +1,58 @@
+import { localNameOf } from '../../xml/names.js';
+import { cdata, raw } from './markup.js';
+import { isScalar, scalarText } from './scalar.js';
+import { type XmlInput, XmlValue } from './value.js';
+
+/** Values that a plain object cannot express. */
+export interface XmlHelpers {
+  /** Text in a CDATA section. */
+  cdata(text: string): XmlValue;
+  /** Ready XML, checked and then inserted as it is. It inherits the default namespace and the prefixes around it. */
+  raw(xml: string): XmlValue;
+  /** A value with an `xsi:type`. It also picks the spelling: `xsd:date` for a Date, `xsd:hexBinary` for bytes. */
+  typed(type: string, value: XmlInput): XmlValue;
+  /** A SOAP-ENC array of `itemType`, such as `xsd:int`. Items are elements named `itemName`. Default: `'item'`. */
+  array(itemType: string, items: readonly XmlInput[], itemName?: string): XmlValue;
+  /** A header block that the server must understand or refuse. `actor` is SOAP 1.2's role. Default: none. */
+  mustUnderstand(block: XmlInput, actor?: string): XmlValue;
+}
+
+function typed(type: string, value: XmlInput): XmlValue {
+  return new XmlValue((element, writer) => {
+    if (isScalar(value)) element.children.push(scalarText(value, writer, localNameOf(type)));
+    else writer.fill(element, value);
+    writer.setType(element, type);
+  });
+}
+
+function array(itemType: string, items: readonly XmlInput[], itemName = 'item'): XmlValue {
+  return new XmlValue((element, writer) => {
+    if (!Array.isArray(items)) writer.fail('xml.array() takes the item type, then an array.');
+    const isAnyType = localNameOf(itemType) === 'anyType';
+    const present = items.filter((item) => item !== undefined);
+    writer.append(
+      element,
+      itemName,
+      isAnyType ? present : present.map((item) => (item instanceof XmlValue ? item : typed(itemType, item))),
+    );
+    writer.setType(element, 'soapenc:Array');
+    if (writer.dialect.version === '1.1') {
+      element.set('soapenc:arrayType', `${writer.declare(itemType)}[${present.length}]`);
+    } else {
+      element.set('soapenc:itemType', writer.declare(itemType)).set('soapenc:arraySize', String(present.length));
+    }
+  });
+}
+
+function mustUnderstand(block: XmlInput, actor?: string): XmlValue {
+  return new XmlValue((element, writer) => {
+    const { envelopePrefix, version } = writer.dialect;
+    writer.fill(element, block);
+    element.set(`${envelopePrefix}:mustUnderstand`, version === '1.1' ? '1' : 'true');
+    if (actor !== undefined)
+      element.set(`${envelopePrefix}:${version === '1.1' ? 'actor' : 'role'}`, scalarText(actor, writer));
+  });
+}
+
+/** Values that a plain object cannot express: CDATA, ready XML, `xsi:type`, SOAP-ENC arrays and `mustUnderstand`. */
+export const xml: XmlHelpers = { cdata, raw, typed, array, mustUnderstand };

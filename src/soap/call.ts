@@ -1,0 +1,177 @@
+import { LimitError, ParseError, type ReceivedResponse, ValidationError } from '../errors.js';
+import type { Hydra } from '../hydra/hydra.js';
+import type { Awaitable, Message } from '../hydra/job.js';
+import { XmlNode } from '../mapping/node.js';
+import type { Scope } from '../mapping/scope.js';
+import { type Answered, type ReplyDocument, ServiceCall } from '../service/call.js';
+import { parseContentType } from '../service/content-type.js';
+import { type IncomingMessage, isThenable } from '../service/plugin.js';
+import { parseXml } from '../xml/reader.js';
+import type { XmlElement } from '../xml/tree.js';
+import { xmlDeclaration } from '../xml/write/writer.js';
+import { actionFor, soapHttpHeaders } from './action.js';
+import type { WriterOptions } from './body/writer.js';
+import type { Dialect } from './dialect.js';
+import { type Section, writeBody, writeEnvelope, writeHeader } from './envelope.js';
+import { readFault, type SoapFault } from './fault.js';
+import { Attachment, NO_PACKAGING } from './mime/attachment.js';
+import { attachmentFinder, type ReceivedAttachment, readMultipart } from './mime/read.js';
+import { distinctAttachments, writeMultipart } from './mime/write.js';
+import type { CallOptions } from './options.js';
+import { type EnvelopeParts, findParts, isFault } from './parts.js';
+import type { IncomingSoapMessage, OutgoingSoapMessage } from './plugin.js';
+import { resolveReferences } from './references.js';
+import { SoapReply } from './reply.js';
+import type { SoapVersion } from './versions.js';
+
+/** What a call asks of its service. */
+export interface SoapHooks {
+  /** Sets of header blocks, or promises of them, from the least to the most specific. */
+  headerSets(): readonly unknown[];
+  toError(fault: SoapFault): unknown;
+}
+
+const NONE: readonly never[] = Object.freeze([]);
+
+/** One SOAP call. The Body is written and checked at once; the Header anew for each attempt. */
+export class SoapCall extends ServiceCall<SoapReply, OutgoingSoapMessage, IncomingSoapMessage> {
+  declare readonly options: CallOptions;
+  readonly dialect: Dialect;
+  readonly #hooks: SoapHooks;
+  readonly #writerOptions: WriterOptions;
+  readonly #action: string;
+  readonly #body: Section;
+  #header: Section | undefined;
+  #received: { attachments: readonly ReceivedAttachment[] } = { attachments: NONE };
+
+  constructor(
+    hydra: Hydra,
+    operation: string,
+    body: unknown,
+    options: CallOptions,
+    dialect: Dialect,
+    hooks: SoapHooks,
+  ) {
+    super(hydra, operation, options);
+    this.dialect = dialect;
+    this.#hooks = hooks;
+    const packaging = options.plugins?.findLast((plugin) => plugin.packaging)?.packaging;
+    this.#writerOptions = { timeZone: options.timeZone, packaging };
+    this.#action = actionFor(operation, options);
+    this.#body = writeBody(options.wrapper ?? operation, body, dialect, this.#writerOptions);
+    if (options.attachments?.some((part) => !packaging || !(part instanceof Attachment))) {
+      throw new ValidationError(packaging ? 'Make each one with attachment().' : NO_PACKAGING, { path: 'attachments' });
+    }
+  }
+
+  prepare(): Awaitable<void> {
+    const sets = this.#hooks.headerSets();
+    const write = (ready: readonly unknown[]): void => {
+      const isEmpty = ready.every((blocks) => blocks === undefined);
+      this.#header = isEmpty ? undefined : writeHeader(ready, this.#body, this.dialect, this.#writerOptions);
+    };
+    return sets.some(isThenable) ? Promise.all(sets).then(write) : write(sets);
+  }
+
+  override identity(): Awaitable<string | undefined> {
+    return this.#attachments().length > 0 ? undefined : super.identity();
+  }
+
+  /** What paths and types need to read a reply of the given version. */
+  scope(version: SoapVersion, exchange: Answered): Scope {
+    const { attachments } = this.#received;
+    return {
+      prefixes: this.dialect.replyPrefixes(version),
+      namespace: this.dialect.namespace,
+      timeZone: this.options.timeZone,
+      redact: this.effective.redact,
+      exchange,
+      attachment: attachments.length > 0 ? attachmentFinder(attachments) : undefined,
+    };
+  }
+
+  /** Shows a reply's Header to the plugins that check it. */
+  checkHeader(header: XmlElement | undefined, scope: Scope): void {
+    for (const plugin of this.options.plugins ?? NONE) {
+      plugin.checkHeader?.(header && new XmlNode(header, scope), this.outgoing);
+    }
+  }
+
+  /** The error that the service makes of the envelope's fault, if it has one. */
+  faultIn(parts: EnvelopeParts, scope: Scope): unknown {
+    const element = parts.body.elements().find(isFault);
+    if (!element) return undefined;
+    const fault = readFault(element, parts.header, scope);
+    return this.#hooks.toError(fault) ?? fault;
+  }
+
+  /** Resolves references. A fault is worth more than its detail, so there a bad reference is left as it is. */
+  resolve({ envelope, body }: EnvelopeParts): void {
+    try {
+      resolveReferences(envelope, body, this.options);
+    } catch (error) {
+      if (!((error instanceof ParseError || error instanceof LimitError) && body.elements().some(isFault))) throw error;
+    }
+  }
+
+  protected override get root(): string {
+    return 'Envelope';
+  }
+
+  protected override draft(): OutgoingSoapMessage {
+    const { version } = this.dialect;
+    const { contentType = this.headerOption('content-type'), requestEncoding } = this.options;
+    const headers = soapHttpHeaders(version, this.#action, contentType, requestEncoding ?? 'utf-8');
+    // For the rare server that wants its action without quotes.
+    if (headers.soapaction) headers.soapaction = this.headerOption('soapaction') ?? headers.soapaction;
+    const xml = xmlDeclaration(requestEncoding) + writeEnvelope(this.#header, this.#body, this.dialect);
+    const { operation, publicUrl: url } = this;
+    return { operation, url, headers, xml, version, action: this.#action, attachments: this.#attachments() };
+  }
+
+  protected override pack(message: OutgoingSoapMessage): Message {
+    const plain = super.pack(message);
+    const { packaging } = this.#writerOptions;
+    if (packaging === undefined || (packaging === 'swa' && message.attachments.length === 0)) return plain;
+    const envelope = plain.body instanceof Uint8Array ? plain.body : Buffer.from(message.xml);
+    return writeMultipart(plain.headers, envelope, message.attachments, packaging);
+  }
+
+  protected override unpack(response: ReceivedResponse): ReplyDocument {
+    this.#received = { attachments: NONE };
+    const type = parseContentType(response.headers['content-type']);
+    if (!type.essence.startsWith('multipart/') || response.body.length === 0) return super.unpack(response);
+    const { root, others } = readMultipart(response.body, type, this.options.maxParts);
+    this.#received = { attachments: others };
+    return { bytes: root.bytes, charset: parseContentType(root.contentType).charset ?? type.charset };
+  }
+
+  protected override incoming(message: IncomingMessage<OutgoingSoapMessage>): IncomingSoapMessage {
+    // Kept as the holder of the attachments, since a plugin may replace them.
+    const incoming = { ...message, attachments: this.#received.attachments };
+    this.#received = incoming;
+    return incoming;
+  }
+
+  protected override parse(xml: string, exchange: Answered): SoapReply {
+    const isBlank = !/\S/.test(xml);
+    const text = isBlank ? `<Envelope xmlns="${this.dialect.traits.envelope}"><Body/></Envelope>` : xml;
+    const parts = findParts(parseXml(text, this.options));
+    // Spares the usual reply a walk of its tree.
+    if (/ref\s*=/.test(xml)) this.resolve(parts);
+    const scope = this.scope(parts.version, exchange);
+    if (!isBlank) this.checkHeader(parts.header, scope);
+    const error = this.faultIn(parts, scope);
+    if (error) throw error;
+    return new SoapReply(parts, scope, this.#received.attachments);
+  }
+
+  #attachments(): readonly Attachment[] {
+    if (this.#writerOptions.packaging === undefined) return NONE;
+    return distinctAttachments([
+      ...(this.#header?.attachments ?? []),
+      ...this.#body.attachments,
+      ...(this.options.attachments ?? []),
+    ]);
+  }
+}

@@ -1,0 +1,104 @@
+import { createReadStream, statSync } from 'node:fs';
+import { ValidationError } from '../../errors.js';
+import { XOP_NS } from '../../xml/namespaces.js';
+import { OutElement } from '../../xml/write/element.js';
+import { XmlValue } from '../body/value.js';
+import type { BodyWriter } from '../body/writer.js';
+import type { SoapPlugin } from '../plugin.js';
+
+/** Where an attachment's bytes come from. A Blob or a file is read while it is sent, and again for a retry. */
+export type AttachmentSource = Uint8Array | Blob | { readonly file: string | URL };
+
+/** The options of `attachment()`. */
+export interface AttachmentOptions {
+  /** Default: a Blob's type, or else `application/octet-stream`. */
+  readonly contentType?: string | undefined;
+  /** The Content-ID, without angle brackets. Default: a random one. */
+  readonly id?: string | undefined;
+  /** A file name for the Content-Disposition header. Default: none. */
+  readonly filename?: string | undefined;
+}
+
+/** Bytes that are sent as a MIME part. Make one with `attachment()`. */
+export class Attachment extends XmlValue {
+  /** The Content-ID, without angle brackets. */
+  readonly id: string;
+  /** The Content-Type of its part. */
+  readonly contentType: string;
+  /** The file name that its part announces, if any. */
+  readonly filename: string | undefined;
+  /** The size in bytes. */
+  readonly size: number;
+  readonly #source: AttachmentSource;
+
+  /** @internal */
+  constructor(source: AttachmentSource, { contentType, id, filename }: AttachmentOptions) {
+    super((element, writer) => refer(this, element, writer));
+    this.size = sizeOf(source);
+    this.#source = source;
+    this.id = headerText(id ?? `${crypto.randomUUID()}@soap-hydra`, 'id', /^[!-;=?-~]+$/);
+    const type = contentType ?? ((source instanceof Blob && source.type) || 'application/octet-stream');
+    this.contentType = headerText(type, 'contentType', /^[ -~]+$/);
+    this.filename = filename === undefined ? undefined : headerText(filename, 'filename', /^[^\p{Cc}\p{Cs}]+$/u);
+  }
+
+  /** The `cid:` URL that names it, for a service that wants it as text or in an attribute of its own. */
+  get href(): string {
+    return `cid:${encodeURIComponent(this.id).replaceAll('%40', '@')}`;
+  }
+
+  /** Reads the bytes from their start. */
+  async *open(): AsyncIterable<Uint8Array> {
+    const source = this.#source;
+    if (source instanceof Uint8Array) yield source;
+    else yield* source instanceof Blob ? source.stream() : createReadStream(source.file);
+  }
+}
+
+/**
+ * Bytes to send as a MIME part. Use it as a value in a body, or list it in a call's `attachments`. The service needs
+ * the `mtom()` or `soapWithAttachments()` plugin.
+ */
+export function attachment(source: AttachmentSource, options: AttachmentOptions = {}): Attachment {
+  return new Attachment(source, options);
+}
+
+/** A plugin that sends every request as MTOM. An `attachment()` in a body becomes an `xop:Include`. */
+export function mtom(): SoapPlugin {
+  return { packaging: 'mtom' };
+}
+
+/** A plugin that sends attachments as SOAP with Attachments. An `attachment()` in a body becomes an `href`. */
+export function soapWithAttachments(): SoapPlugin {
+  return { packaging: 'swa' };
+}
+
+export const NO_PACKAGING =
+  'An attachment needs plugins: [mtom()] or [soapWithAttachments()]. Plain bytes are sent inline.';
+
+function refer(part: Attachment, element: OutElement, writer: BodyWriter): void {
+  if (writer.packaging === undefined) writer.fail(NO_PACKAGING);
+  writer.attachments.push(part);
+  if (writer.packaging === 'swa') element.set('href', part.href);
+  else element.children.push(new OutElement('xop:Include').set('xmlns:xop', XOP_NS).set('href', part.href));
+}
+
+function sizeOf(source: AttachmentSource): number {
+  if (source instanceof Uint8Array) return source.length;
+  if (source instanceof Blob) return source.size;
+  if (!source?.file) throw new ValidationError('Expected bytes, a Blob, or { file: path }.', { path: 'attachment' });
+  try {
+    const status = statSync(source.file);
+    if (status.isFile()) return status.size;
+  } catch (cause) {
+    throw new ValidationError(`The file ${source.file} cannot be read. Check the path.`, { path: 'attachment', cause });
+  }
+  throw new ValidationError(`${source.file} is not a regular file.`, { path: 'attachment' });
+}
+
+function headerText(text: string, option: string, allowed: RegExp): string {
+  if (typeof text === 'string' && allowed.test(text)) return text;
+  throw new ValidationError('It is empty, or has a character that this MIME header cannot hold.', {
+    path: `attachment.${option}`,
+  });
+}

@@ -1,0 +1,32 @@
+import type { XmlNode } from '../mapping/node.js';
+import type { IncomingMessage, OutgoingMessage, Plugin } from '../service/plugin.js';
+import type { Attachment } from './mime/attachment.js';
+import type { ReceivedAttachment } from './mime/read.js';
+import type { SoapVersion } from './versions.js';
+
+/** A SOAP request on its way out. */
+export interface OutgoingSoapMessage extends OutgoingMessage {
+  /** The version of the envelope. */
+  readonly version: SoapVersion;
+  /** The SOAP action, without quotes. */
+  readonly action: string;
+  /** What is sent beside the envelope. */
+  readonly attachments: readonly Attachment[];
+}
+
+/** A SOAP reply on its way in. */
+export interface IncomingSoapMessage extends IncomingMessage<OutgoingSoapMessage> {
+  /** What came beside the envelope. */
+  attachments: readonly ReceivedAttachment[];
+}
+
+/** A plugin for a `SoapService`. A plain `Plugin` is one too. */
+export interface SoapPlugin extends Plugin<OutgoingSoapMessage, IncomingSoapMessage> {
+  /**
+   * Runs when a reply's Header is parsed, before anything is mapped; throw to refuse the reply. Unlike `ingress` it
+   * also serves `stream`. `outgoing` is absent when the reply came from the cache or from another caller's request.
+   */
+  checkHeader?(header: XmlNode | undefined, outgoing: OutgoingSoapMessage | undefined): void;
+  /** @internal How attachments are sent. */
+  readonly packaging?: 'mtom' | 'swa';
+}

@@ -1,0 +1,95 @@
+import { instantOf, offsetAt, type TimeZone, zoneName } from './time-zone.js';
+import { trimSpace } from './values.js';
+
+const DATE = '-?(?:[1-9]\\d{4,8}|\\d{4})-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12]\\d|3[01])';
+const TIME = '(?:(?:[01]\\d|2[0-3]):[0-5]\\d:[0-5]\\d(?:\\.\\d+)?|24:00:00(?:\\.0+)?)';
+const ZONE = '(?:Z|[+-](?:(?:0\\d|1[0-3]):[0-5]\\d|14:00))?';
+const DATE_PATTERN = new RegExp(`^${DATE}${ZONE}$`);
+const TIME_PATTERN = new RegExp(`^${TIME}${ZONE}$`);
+const DATE_TIME_PATTERN = new RegExp(`^${DATE}T${TIME}${ZONE}$`);
+
+const DAY = 86_400_000;
+/** The calendar repeats after 400 years, which are this long. */
+const ERA = 146_097 * DAY;
+/** The range of a Date, less room for any zone's offset. */
+const MAX_TIME = 8.64e15 - 2 * DAY;
+
+/** Why a legal dateTime cannot become a Date, as the end of a sentence about the text. */
+export interface NoInstant {
+  readonly problem: string;
+}
+
+/**
+ * Reads an `xsd:dateTime`. Without a zone of its own it is in `zone`, or else UTC. Digits past the millisecond are
+ * dropped. `undefined` for text that is no dateTime.
+ */
+export function readDateTime(written: string, zone?: TimeZone): Date | NoInstant | undefined {
+  const text = trimSpace(written);
+  if (!DATE_TIME_PATTERN.test(text)) return undefined;
+  const at = text.indexOf('T') + 1;
+  const midnight = midnightOf(text);
+  if (midnight === undefined) return undefined;
+  const seconds = twoDigits(text, at) * 3600 + twoDigits(text, at + 3) * 60 + twoDigits(text, at + 6);
+  const clockTime = midnight + seconds * 1000 + (text[at + 8] === '.' ? milliseconds(text, at + 9) : 0);
+  if (Math.abs(clockTime) > MAX_TIME) return { problem: 'is outside the years that a Date can hold' };
+  if (text.endsWith('Z')) return new Date(clockTime);
+  const sign = text[text.length - 6];
+  if (sign === '+' || sign === '-') {
+    const offset = (twoDigits(text, text.length - 5) * 60 + twoDigits(text, text.length - 2)) * 60_000;
+    return new Date(sign === '+' ? clockTime - offset : clockTime + offset);
+  }
+  return zone === undefined ? new Date(clockTime) : inZone(clockTime, zone);
+}
+
+/** An `xsd:date` as it was written, without the space around it. */
+export function readDate(written: string): string | undefined {
+  const text = trimSpace(written);
+  return DATE_PATTERN.test(text) && midnightOf(text) !== undefined ? text : undefined;
+}
+
+/** An `xsd:time` as it was written, without the space around it. */
+export function readTime(written: string): string | undefined {
+  const text = trimSpace(written);
+  return TIME_PATTERN.test(text) ? text : undefined;
+}
+
+/** A valid Date as an `xsd:dateTime` in UTC. */
+export function writeDateTime(date: Date): string {
+  // Outside the years 0 to 9999 JavaScript writes a sign and six digits, and XML Schema neither a plus nor padding.
+  return date.toISOString().replace(/^(?:\+|(-))0{0,2}/, '$1');
+}
+
+/** The calendar day on which a valid Date falls in `zone`, or else in UTC, as an `xsd:date`. */
+export function writeDate(date: Date, zone?: TimeZone): string {
+  const text = writeDateTime(zone === undefined ? date : new Date(date.getTime() + offsetAt(date.getTime(), zone)));
+  return text.slice(0, text.indexOf('T'));
+}
+
+function inZone(clockTime: number, zone: TimeZone): Date | NoInstant {
+  const instant = instantOf(clockTime, zone);
+  const name = zoneName(zone);
+  if (instant === 'skipped') return { problem: `never occurred in ${name}, where the clocks went forward` };
+  if (instant !== 'ambiguous') return new Date(instant);
+  return { problem: `occurred twice in ${name}; say which with the zone { name: '${name}', ambiguous: 'earlier' }` };
+}
+
+/** The start of the day that the checked text begins with, or `undefined` if its month has no such day. */
+function midnightOf(text: string): number | undefined {
+  const yearEnd = text.indexOf('-', 1);
+  const year = yearEnd === 4 ? twoDigits(text, 0) * 100 + twoDigits(text, 2) : Number(text.slice(0, yearEnd));
+  const month = twoDigits(text, yearEnd + 1) - 1;
+  const day = twoDigits(text, yearEnd + 4);
+  // Date.UTC reads the years 0 to 99 as 1900 to 1999, so the work is done in the era that began in 2000.
+  const eras = Math.floor(year / 400) - 5;
+  const midnight = Date.UTC(year - eras * 400, month, day);
+  return day > 28 && midnight >= Date.UTC(year - eras * 400, month + 1, 1) ? undefined : midnight + eras * ERA;
+}
+
+function twoDigits(text: string, index: number): number {
+  return (text.charCodeAt(index) - 48) * 10 + text.charCodeAt(index + 1) - 48;
+}
+
+function milliseconds(text: string, index: number): number {
+  const [digits = ''] = /^\d+/.exec(text.slice(index, index + 3)) ?? [];
+  return Number(digits.padEnd(3, '0'));
+}

@@ -1,0 +1,34 @@
+import type { Document, Node } from '@xmldom/xmldom';
+import { lazyPackage } from './lazy.js';
+import { XMLNS_NS } from './namespaces.js';
+import { type Bindings, childrenOf, declarationsOf, type XmlChild, XmlElement } from './tree.js';
+
+const xmldom = lazyPackage<typeof import('@xmldom/xmldom')>('@xmldom/xmldom');
+
+/**
+ * Copies an element, or the whole document, into a new DOM document. It is built from the tree and not parsed again,
+ * because xmldom's parser changes U+2028 and U+0085 and prints warnings.
+ */
+export function toDom(element: XmlElement): Document {
+  const document = new (xmldom().DOMImplementation)().createDocument(null, '');
+  for (const child of element.parent ? [element] : childrenOf(element)) {
+    document.appendChild(copy(child, undefined, document));
+  }
+  return document;
+}
+
+function copy(node: XmlChild, outer: Bindings | undefined, document: Document): Node {
+  if (typeof node === 'string') return document.createTextNode(node);
+  if (!(node instanceof XmlElement)) {
+    return node.target === undefined
+      ? document.createComment(node.text)
+      : document.createProcessingInstruction(node.target, node.text);
+  }
+  const element = document.createElementNS(node.name.namespace || null, node.name.qualified);
+  for (const [prefix, namespace] of declarationsOf(node, outer)) {
+    element.setAttributeNS(XMLNS_NS, prefix ? `xmlns:${prefix}` : 'xmlns', namespace);
+  }
+  for (const { name, value } of node.attributes) element.setAttributeNS(name.namespace || null, name.qualified, value);
+  for (const child of childrenOf(node)) element.appendChild(copy(child, node.bindings, document));
+  return element;
+}

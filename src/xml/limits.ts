@@ -1,0 +1,17 @@
+import { LimitError } from '../errors.js';
+
+export const DEFAULT_MAX_DEPTH = 512;
+export const DEFAULT_MAX_NODES = 2_500_000;
+
+export function tooDeep(maxDepth: number): LimitError {
+  return new LimitError(`Elements are nested more than ${maxDepth} deep. Raise maxDepth if that is expected.`, {
+    limit: 'maxDepth',
+  });
+}
+
+export function tooManyNodes(maxNodes: number): LimitError {
+  return new LimitError(
+    `The document has more than ${maxNodes} nodes. Read it as a stream, or raise maxNodes if memory allows.`,
+    { limit: 'maxNodes' },
+  );
+}

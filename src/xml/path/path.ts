@@ -1,0 +1,102 @@
+import { MappingError } from '../../errors.js';
+import { DISCARDED, XmlElement } from '../tree.js';
+import { compileFullPath, type FullPath } from './engine.js';
+import { selectSteps } from './match.js';
+import { parseSimplePath } from './parse.js';
+import { type Item, matchesElementName, type PathScope, type SimplePath, type Step } from './steps.js';
+import { LeavesRecord } from './view.js';
+
+const MAX_CACHED = 1000;
+const cache = new Map<string, Path>();
+
+/** Compiles an XPath 1.0 expression, or gives the one compiled before. */
+export function compilePath(source: string): Path {
+  let path = cache.get(source);
+  if (path === undefined) {
+    if (cache.size >= MAX_CACHED) cache.clear();
+    path = new Path(source);
+    cache.set(source, path);
+  }
+  return path;
+}
+
+/** A compiled path. Prefixes get their meaning when it runs, so one serves every service. */
+export class Path {
+  /** Set when the path runs directly on the tree. */
+  readonly simple: SimplePath | undefined;
+  /** Set when the path is just a child's name, as most entity fields are. */
+  readonly #childStep: Step | undefined;
+  readonly #full: FullPath | undefined;
+  readonly #prefixes: readonly string[];
+
+  constructor(readonly source: string) {
+    if (typeof source !== 'string') throw new MappingError(`A path must be an XPath string, not ${typeof source}.`);
+    this.simple = parseSimplePath(source);
+    this.#full = this.simple ? undefined : this.#explaining(() => compileFullPath(source));
+    this.#prefixes = this.#full?.prefixes ?? prefixesOf(this.simple?.steps ?? []);
+    const [step, ...others] = this.simple?.absolute === false ? this.simple.steps : [];
+    const isChild = step?.kind === 'element' && !step.descendant && step.predicates.length + others.length === 0;
+    this.#childStep = isChild ? step : undefined;
+  }
+
+  /** The results in document order. */
+  select(context: XmlElement, scope: PathScope): Item[] {
+    this.checkPrefixes(scope);
+    if (!this.simple) return this.#explaining(() => this.#full?.select(context, scope) ?? []);
+    const start = this.simple.absolute ? context.document() : context;
+    if (start === DISCARDED) throw this.#leavesRecord();
+    return selectSteps(this.simple.steps, start, scope);
+  }
+
+  /** A shortcut past `select`: the result when the path is a child's name and exactly one child has it. */
+  onlyChild({ content }: XmlElement, scope: PathScope): XmlElement | undefined {
+    const step = this.#childStep;
+    if (step === undefined || typeof content === 'string') return undefined;
+    let found: XmlElement | undefined;
+    for (const child of content) {
+      if (!(child instanceof XmlElement && matchesElementName(step, child.name, scope))) continue;
+      if (found) return undefined;
+      found = child;
+    }
+    return found;
+  }
+
+  checkPrefixes(scope: PathScope): void {
+    for (const prefix of this.#prefixes) {
+      if (scope.prefixes.has(prefix)) continue;
+      throw new MappingError(
+        `The path "${this.source}" uses the unknown prefix "${prefix}". Add it to the service's namespaces option; ` +
+          'the prefixes in the reply do not count.',
+        { path: this.source },
+      );
+    }
+  }
+
+  #leavesRecord(): MappingError {
+    return new MappingError(
+      `The path "${this.source}" leads out of a streamed record, and the rest of the reply is not kept. ` +
+        "Use a path inside the record (such as './/Name'), or call() in place of stream().",
+      { path: this.source },
+    );
+  }
+
+  #explaining<Result>(work: () => Result): Result {
+    try {
+      return work();
+    } catch (cause) {
+      if (cause instanceof LeavesRecord) throw this.#leavesRecord();
+      const reason = cause instanceof Error ? cause.message : String(cause);
+      throw new MappingError(`The path "${this.source}" is not valid XPath 1.0: ${reason}`, {
+        path: this.source,
+        cause,
+      });
+    }
+  }
+}
+
+function prefixesOf(steps: readonly Step[]): string[] {
+  return steps.flatMap((step) => [
+    ...(step.prefix ? [step.prefix] : []),
+    ...step.predicates.flatMap((predicate) => (predicate.kind === 'value' ? prefixesOf(predicate.steps) : [])),
+  ]);
+}

@@ -1,0 +1,81 @@
+import { DISCARDED, type XmlElement } from '../tree.js';
+import { advance, type Counters, collect } from './match.js';
+import { type Item, matchesElementName, type PathScope, type Predicate, type SimplePath, type Step } from './steps.js';
+
+/** A result, with the complete subtree that it was found in. */
+export interface Found {
+  readonly item: Item;
+  readonly record: XmlElement;
+}
+
+/** Says why a path cannot run on a document that is still arriving. `undefined` when it can. */
+export function whyNotStreamable(path: SimplePath | undefined): string | undefined {
+  if (!path) return 'it needs more than child and descendant steps with simple predicates, and so the whole document';
+  if (!path.steps.some(({ kind }) => kind === 'element')) return 'it names no element';
+  const looksAhead = path.steps.some(({ predicates }) => predicates.some(({ kind }) => kind === 'last'));
+  return looksAhead ? 'last() is not known until the end' : undefined;
+}
+
+/** Runs a simple path over the start and end tags of a document, and keeps only the subtrees that may hold results. */
+export class RecordSplitter {
+  /** Results not yet taken. */
+  readonly found: Found[] = [];
+  readonly #steps: readonly Step[];
+  /** For each step, whether an element of its name must be complete before the path can go on. */
+  readonly #waits: readonly boolean[];
+  readonly #scope: PathScope;
+  readonly #frames: { states: number; counters: Counters }[];
+  #held: XmlElement | undefined;
+
+  /** `states` are those of the parent of the first element that it is shown. */
+  constructor(steps: readonly Step[], states: number, scope: PathScope) {
+    const lastElement = steps.findLastIndex(({ kind }) => kind === 'element');
+    this.#steps = steps;
+    this.#waits = steps.map(({ predicates }, index) => index === lastElement || predicates.some(readsContent));
+    this.#scope = scope;
+    this.#frames = [{ states, counters: [] }];
+  }
+
+  /** Whether the reader is inside a subtree that is being kept. */
+  get isHolding(): boolean {
+    return this.#held !== undefined;
+  }
+
+  /** `keep` holds the element whatever the path says. `states` makes it the context of a relative path. */
+  opened(element: XmlElement, keep = false, states?: number): void {
+    if (this.#held) return;
+    if (keep || (states === undefined && this.#mustWaitFor(element))) this.#held = element;
+    else this.#frames.push({ states: states ?? this.#advance(element), counters: [] });
+  }
+
+  /** Whether the element is inside a kept subtree. */
+  closed(element: XmlElement): boolean {
+    if (this.#held === undefined) {
+      this.#frames.pop();
+      return false;
+    }
+    if (this.#held !== element) return true;
+    const items: Item[] = [];
+    collect(this.#steps, element, this.#advance(element), this.#scope, items);
+    for (const item of items) this.found.push({ item, record: element });
+    element.parent = DISCARDED;
+    this.#held = undefined;
+    return false;
+  }
+
+  #mustWaitFor({ name }: XmlElement): boolean {
+    const states = this.#frames.at(-1)?.states ?? 0;
+    return this.#steps.some(
+      (step, index) => this.#waits[index] && states & (1 << index) && matchesElementName(step, name, this.#scope),
+    );
+  }
+
+  #advance(element: XmlElement): number {
+    const parent = this.#frames.at(-1);
+    return parent ? advance(this.#steps, element, parent.states, parent.counters, this.#scope) : 0;
+  }
+}
+
+function readsContent(predicate: Predicate): boolean {
+  return predicate.kind === 'value' && predicate.steps[0]?.kind !== 'attribute';
+}

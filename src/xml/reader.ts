@@ -1,0 +1,217 @@
+import type { SaxesAttributePlain, SaxesParser } from 'saxes';
+import { ParseError } from '../errors.js';
+import { lazyPackage } from './lazy.js';
+import { DEFAULT_MAX_DEPTH, DEFAULT_MAX_NODES, tooDeep, tooManyNodes } from './limits.js';
+import { NameTable } from './name-table.js';
+import { expandedName } from './names.js';
+import { NO_ATTRIBUTES, NO_NAME, type XmlAttribute, type XmlChild, XmlElement, XmlRemark } from './tree.js';
+
+const saxes = lazyPackage<typeof import('saxes')>('saxes');
+
+const LEADING_BLANKS = /^[ \t\r\n\uFEFF]*/;
+/** An attribute takes about three times the memory of an element while its tag is read. */
+const ATTRIBUTE_WEIGHT = 3;
+
+export interface ReadOptions {
+  readonly maxDepth?: number | undefined;
+  readonly maxNodes?: number | undefined;
+  /** Keep the control characters that XML forbids, raw or as references, instead of refusing them. */
+  readonly lenient?: boolean | undefined;
+  /** Pass over a DOCTYPE that declares things, as published schemas have. Its entities still never expand. */
+  readonly ignoreDoctype?: boolean | undefined;
+  /** Read content that may have text and several elements at its top, under these prefixes. */
+  readonly fragment?: ReadonlyMap<string, string> | undefined;
+}
+
+/** Follows a document while it is read, and decides what of it is kept. */
+export interface ReadListener {
+  /** The element has its name and attributes, and no content yet. */
+  opened(element: XmlElement): void;
+  /** The element is complete. Returning false drops it, and the text before it, from the tree. */
+  closed(element: XmlElement): boolean;
+}
+
+/** Reads XML text, whole or in pieces, strictly into the compact tree. */
+export class TreeReader {
+  readonly #parser: SaxesParser;
+  readonly #names: NameTable;
+  readonly #listener: ReadListener | undefined;
+  readonly #maxDepth: number;
+  readonly #maxNodes: number;
+  /** The children of all open elements, end to end, so that each element gets an array of the exact size. */
+  readonly #children: XmlChild[] = [];
+  /** For each open element, where its children start. */
+  readonly #starts: number[] = [];
+  #current: XmlElement;
+  #text = '';
+  #attributes: SaxesAttributePlain[] = [];
+  #nodes = 0;
+  /** Blanks before the declaration, which are skipped and still count in positions. */
+  #skipped = '';
+  #started: boolean;
+
+  constructor(options: ReadOptions = {}, listener?: ReadListener) {
+    this.#maxDepth = options.maxDepth ?? DEFAULT_MAX_DEPTH;
+    this.#maxNodes = options.maxNodes ?? DEFAULT_MAX_NODES;
+    this.#listener = listener;
+    this.#started = options.fragment !== undefined;
+    this.#names = new NameTable(options.fragment, (problem) => this.#fail(problem));
+    this.#current = new XmlElement(NO_NAME, undefined, NO_ATTRIBUTES, this.#names.bindings);
+    this.#parser = this.#createParser(options);
+  }
+
+  /** How many characters have been read. */
+  get position(): number {
+    return this.#parser.position;
+  }
+
+  write(text: string): void {
+    if (this.#started) {
+      this.#parser.write(text);
+      return;
+    }
+    const blanks = LEADING_BLANKS.exec(text)?.[0] ?? '';
+    this.#skipped += blanks;
+    this.#started = blanks.length < text.length;
+    if (this.#started) this.#parser.write(text.slice(blanks.length));
+  }
+
+  /** Checks that the document is complete, and gives it. */
+  end(): XmlElement {
+    this.#parser.close();
+    this.#flushText();
+    this.#current.content = this.#children;
+    return this.#current;
+  }
+
+  /** Starts the count against `maxNodes` anew, for a listener that has dropped what was read so far. */
+  resetNodeCount(): void {
+    this.#nodes = 0;
+  }
+
+  #createParser({ fragment, lenient, ignoreDoctype }: ReadOptions): SaxesParser {
+    const parser = createSaxesParser(fragment !== undefined, lenient === true);
+    const addText = (text: string): void => {
+      if (fragment || this.#starts.length > 0) this.#text += text;
+    };
+    parser.on('opentag', (tag) => this.#open(tag.name));
+    parser.on('closetag', (tag) => this.#close(tag.name));
+    parser.on('attribute', (attribute) => {
+      this.#count(ATTRIBUTE_WEIGHT);
+      this.#attributes.push(attribute);
+    });
+    parser.on('text', addText);
+    parser.on('cdata', addText);
+    parser.on('comment', (text) => this.#remark(new XmlRemark(undefined, text)));
+    parser.on('processinginstruction', ({ target, body }) => this.#remark(new XmlRemark(target, body)));
+    parser.on('doctype', (doctype) => {
+      if (!ignoreDoctype && doctype.includes('[')) this.#fail('it has a DOCTYPE, whose declarations are never used');
+    });
+    parser.on('error', ({ message }) => {
+      const problem = message.replace(/^\d+:\d+: |\.$/g, '');
+      if (problem !== 'disallowed character' || !lenient) this.#fail(problem);
+    });
+    return parser;
+  }
+
+  #open(qualified: string): void {
+    if (this.#starts.length >= this.#maxDepth) throw tooDeep(this.#maxDepth);
+    this.#count(1);
+    this.#flushText();
+    const attributes = this.#attributes.length === 0 ? NO_ATTRIBUTES : this.#takeAttributes();
+    const element = new XmlElement(this.#names.element(qualified), this.#current, attributes, this.#names.bindings);
+    this.#starts.push(this.#children.push(element));
+    this.#current = element;
+    this.#listener?.opened(element);
+  }
+
+  #close(qualified: string): void {
+    const element = this.#current;
+    const parent = element.parent ?? this.#fail(`</${qualified}> closes nothing`);
+    const start = this.#starts.pop() ?? 0;
+    if (this.#children.length === start) {
+      element.content = this.#text;
+      this.#text = '';
+    } else {
+      this.#flushText();
+      element.content = this.#children.splice(start);
+    }
+    if (element.bindings !== parent.bindings) this.#names.leave();
+    this.#current = parent;
+    if (this.#listener?.closed(element) === false) this.#dropLastElement();
+  }
+
+  #dropLastElement(): void {
+    const start = this.#starts.at(-1) ?? 0;
+    this.#children.pop();
+    while (this.#children.length > start && !(this.#children.at(-1) instanceof XmlElement)) this.#children.pop();
+  }
+
+  #takeAttributes(): readonly XmlAttribute[] {
+    const written = this.#attributes;
+    this.#attributes = [];
+    let declared: Map<string, string> | undefined;
+    let plain = 0;
+    for (const attribute of written) {
+      if (attribute.name === 'xmlns' || attribute.name.startsWith('xmlns:')) {
+        declared ??= new Map();
+        declared.set(attribute.name.slice('xmlns:'.length), attribute.value);
+      } else {
+        written[plain++] = attribute;
+      }
+    }
+    if (declared) this.#names.enter(declared);
+    if (plain === 0) return NO_ATTRIBUTES;
+    written.length = plain;
+    const attributes = written.map(({ name, value }) => ({ name: this.#names.attribute(name), value }));
+    if (plain > 1) this.#refuseTwins(attributes);
+    return attributes;
+  }
+
+  /** The parser has compared the names as written. Two prefixes may still stand for one namespace. */
+  #refuseTwins(attributes: readonly XmlAttribute[]): void {
+    const prefixed = attributes.filter(({ name }) => name.prefix !== '');
+    if (prefixed.length > 1 && new Set(prefixed.map(({ name }) => expandedName(name))).size < prefixed.length) {
+      this.#fail('an attribute is repeated under another prefix');
+    }
+  }
+
+  #remark(remark: XmlRemark): void {
+    this.#count(1);
+    this.#flushText();
+    this.#children.push(remark);
+  }
+
+  #flushText(): void {
+    if (this.#text === '') return;
+    this.#children.push(this.#text);
+    this.#text = '';
+  }
+
+  #count(weight: number): void {
+    this.#nodes += weight;
+    if (this.#nodes > this.#maxNodes) throw tooManyNodes(this.#maxNodes);
+  }
+
+  #fail(problem: string): never {
+    const skippedLines = this.#skipped.split(/\r\n?|\n/);
+    const line = this.#parser.line + skippedLines.length - 1;
+    const indent = this.#parser.line === 1 ? (skippedLines.at(-1)?.length ?? 0) : 0;
+    const column = Math.max(1, this.#parser.column + indent);
+    throw new ParseError(`Malformed XML at line ${line}, column ${column}: ${problem}.`, { line, column });
+  }
+}
+
+function createSaxesParser(fragment: boolean, lenient: boolean): SaxesParser {
+  if (!lenient) return new (saxes().SaxesParser)({ fragment });
+  const parser = new (saxes().SaxesParser)({ fragment, defaultXMLVersion: '1.0', forceXMLVersion: true });
+  // The test that the parser puts character references to. It offers no option for it.
+  return Object.assign(parser as SaxesParser, { isChar: (code: number) => code <= 0x10ffff });
+}
+
+/** Parses a whole document. The result is the document node; `elements()[0]` is its root. */
+export function parseXml(text: string, options?: ReadOptions): XmlElement {
+  const reader = new TreeReader(options);
+  reader.write(text);
+  return reader.end();
+}

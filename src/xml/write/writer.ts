@@ -1,0 +1,98 @@
+import type { XMLBuilder } from 'xmlbuilder2/lib/interfaces.js';
+import { lazyPackage } from '../lazy.js';
+import { Markup, type OutChild, OutElement } from './element.js';
+import { escapeAttribute, escapeText } from './escape.js';
+
+export const xmlbuilder = lazyPackage<typeof import('xmlbuilder2')>('xmlbuilder2');
+
+/** Marks a value's place. No name can hold this private-use character. */
+const SLOT = '\uE000';
+/** An element with more nodes than this is written child by child, so that a list's records share one template. */
+const MAX_TEMPLATE_NODES = 48;
+const MAX_TEMPLATES = 2000;
+
+/** Fixed markup, alternating with the indexes of the values that go between. */
+type Template = readonly (string | number)[];
+
+const templates = new Map<string, Template>();
+
+/**
+ * Writes an element. xmlbuilder2 writes the markup, once for each shape of element, with slots for the values.
+ * Calls repeat their shapes, so most only fill slots; and the values never meet xmlbuilder2's escaping, which lets
+ * `&lt;` and `&#65;` through as they are.
+ */
+export function writeXml(element: OutElement): string {
+  const shaped = nodesLeft(element, MAX_TEMPLATE_NODES) >= 0 ? element : withWrittenChildren(element);
+  const values: string[] = [];
+  const shape = describe(shaped, values);
+  let template = templates.get(shape);
+  if (template === undefined) {
+    if (templates.size >= MAX_TEMPLATES) templates.clear();
+    template = createTemplate(shaped);
+    templates.set(shape, template);
+  }
+  let xml = '';
+  for (const part of template) xml += typeof part === 'string' ? part : values[part];
+  return xml;
+}
+
+export function xmlDeclaration(encoding = 'UTF-8'): string {
+  return `<?xml version="1.0" encoding="${encoding}"?>`;
+}
+
+function writeChild(child: OutChild): string {
+  if (typeof child === 'string') return escapeText(child);
+  return child instanceof Markup ? child.xml : writeXml(child);
+}
+
+function nodesLeft(element: OutElement, budget: number): number {
+  let left = budget - element.children.length;
+  for (const child of element.children) {
+    if (left < 0) break;
+    if (child instanceof OutElement) left = nodesLeft(child, left);
+  }
+  return left;
+}
+
+function withWrittenChildren(element: OutElement): OutElement {
+  const shell = new OutElement(element.name, [new Markup(element.children.map(writeChild).join(''))]);
+  for (const attribute of element.attributes) shell.attributes.push(attribute);
+  return shell;
+}
+
+/** Gives the key of the element's shape, and collects its values in the order in which `build` numbers them. */
+function describe(element: OutElement, values: string[]): string {
+  let shape = element.name;
+  for (const [name, value] of element.attributes) {
+    shape += ` ${name}`;
+    values.push(escapeAttribute(value));
+  }
+  shape += '(';
+  for (const child of element.children) {
+    if (child instanceof OutElement) {
+      shape += describe(child, values);
+    } else {
+      shape += '$';
+      values.push(writeChild(child));
+    }
+  }
+  return `${shape})`;
+}
+
+function createTemplate(root: OutElement): Template {
+  let slots = 0;
+  const nextSlot = (): string => `${SLOT}${slots++}${SLOT}`;
+  const build = (parent: XMLBuilder, element: OutElement): XMLBuilder => {
+    const built = parent.ele(element.name);
+    // Set on the node, a declaration stays a plain attribute. The builder would apply its own namespace rules to it.
+    const node = built.node as unknown as { setAttribute(name: string, value: string): void };
+    for (const [name] of element.attributes) node.setAttribute(name, nextSlot());
+    for (const child of element.children) {
+      if (child instanceof OutElement) build(built, child);
+      else built.txt(nextSlot());
+    }
+    return parent;
+  };
+  const parts = build(xmlbuilder().fragment(), root).end({ headless: true }).split(SLOT);
+  return parts.map((part, index) => (index % 2 === 0 ? part : Number(part)));
+}
