@@ -1,12 +1,10 @@
 import type { SaxesAttributePlain, SaxesParser } from 'saxes';
 import { ParseError } from '../errors.js';
-import { lazyPackage } from './lazy.js';
 import { DEFAULT_MAX_DEPTH, DEFAULT_MAX_NODES, tooDeep, tooManyNodes } from './limits.js';
 import { NameTable } from './name-table.js';
 import { expandedName } from './names.js';
+import { createSaxesParser } from './saxes.js';
 import { NO_ATTRIBUTES, NO_NAME, type XmlAttribute, type XmlChild, XmlElement, XmlRemark } from './tree.js';
-
-const saxes = lazyPackage<typeof import('saxes')>('saxes');
 
 const LEADING_BLANKS = /^[ \t\r\n\uFEFF]*/;
 /** An attribute takes about three times the memory of an element while its tag is read. */
@@ -200,13 +198,6 @@ export class TreeReader {
     const column = Math.max(1, this.#parser.column + indent);
     throw new ParseError(`Malformed XML at line ${line}, column ${column}: ${problem}.`, { line, column });
   }
-}
-
-function createSaxesParser(fragment: boolean, lenient: boolean): SaxesParser {
-  if (!lenient) return new (saxes().SaxesParser)({ fragment });
-  const parser = new (saxes().SaxesParser)({ fragment, defaultXMLVersion: '1.0', forceXMLVersion: true });
-  // The test that the parser puts character references to. It offers no option for it.
-  return Object.assign(parser as SaxesParser, { isChar: (code: number) => code <= 0x10ffff });
 }
 
 /** Parses a whole document. The result is the document node; `elements()[0]` is its root. */
