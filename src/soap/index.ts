@@ -1,4 +1,5 @@
 export type { QName } from '../xml/names.js';
+export { type AddressingOptions, type AddressingVersion, addressing } from './addressing.js';
 export type { BuildXml, XmlInput, XmlObject, XmlScalar, XmlValue } from './body/value.js';
 export { type XmlHelpers, xml } from './body/xml.js';
 export { SoapFault, type SoapFaultFields } from './fault.js';

@@ -1,0 +1,157 @@
+import { ParseError, ValidationError } from '../errors.js';
+import { TreeReader } from '../xml/reader.js';
+import { lookUp, type XmlElement } from '../xml/tree.js';
+import type { OutElement } from '../xml/write/element.js';
+import { escapeAttribute } from '../xml/write/escape.js';
+import { writeXml } from '../xml/write/writer.js';
+import { bodyCountError, envelopeVersion } from './parts.js';
+import type { SoapVersion } from './versions.js';
+
+/** A request is the user's own, so the limits on replies do not apply. */
+export const NO_LIMITS = { maxDepth: Number.POSITIVE_INFINITY, maxNodes: Number.POSITIVE_INFINITY };
+const BODY_REACHED = Symbol('Body reached');
+
+/** Where an element stands in the text, and what is to be done to it. */
+interface Place {
+  readonly afterStartTag: number;
+  end: number;
+  attributes: string;
+  first: string;
+  last: string;
+  removed: boolean;
+}
+
+/**
+ * Changes the Header of a written envelope. All other text stays exactly as it is, CDATA included, and the Body's
+ * content is not even read.
+ */
+export class EnvelopeEditor {
+  readonly version: SoapVersion;
+  readonly envelope: XmlElement;
+  readonly header: XmlElement | undefined;
+  /** With its attributes, and without its content. */
+  readonly body: XmlElement;
+  readonly #xml: string;
+  readonly #places = new Map<XmlElement, Place>();
+  #newHeader = '';
+
+  constructor(xml: string) {
+    this.#xml = xml.trimStart();
+    try {
+      this.body = this.#readUpToBody();
+      this.envelope = this.body.parent as XmlElement;
+      this.version = envelopeVersion(this.envelope);
+    } catch (cause) {
+      throw cause instanceof ParseError ? brokenByPlugin(cause) : cause;
+    }
+    const { namespace } = this.envelope.name;
+    this.header = [...this.#places.keys()].find(
+      (each) => each.parent === this.envelope && each.is(namespace, 'Header'),
+    );
+  }
+
+  /** The header blocks that the envelope came with. */
+  get blocks(): XmlElement[] {
+    return this.header?.elements() ?? [];
+  }
+
+  /** Adds a block at the end of the Header, which is created if need be. The block declares its own prefixes. */
+  addBlock(block: OutElement, mustUnderstand: boolean): void {
+    if (mustUnderstand) this.#markMustUnderstand(block);
+    if (this.header) this.append(this.header, block);
+    else this.#newHeader += writeXml(block);
+  }
+
+  prepend(parent: XmlElement, child: OutElement): void {
+    this.#placeOf(parent).first += writeXml(child);
+  }
+
+  append(parent: XmlElement, child: OutElement): void {
+    this.#placeOf(parent).last += writeXml(child);
+  }
+
+  addAttribute(element: XmlElement, name: string, value: string): void {
+    this.#placeOf(element).attributes += ` ${name}="${escapeAttribute(value)}"`;
+  }
+
+  remove(element: XmlElement): void {
+    this.#placeOf(element).removed = true;
+  }
+
+  /** The envelope with the changes. */
+  toString(): string {
+    const splices = [...this.#places].flatMap(([element, place]) => this.#splices(element, place));
+    if (this.#newHeader) {
+      const name = this.envelope.name.qualified.replace(/Envelope$/, 'Header');
+      const at = this.#placeOf(this.envelope).afterStartTag;
+      splices.unshift([at, at, `<${name}>${this.#newHeader}</${name}>`]);
+    }
+    let xml = '';
+    let copied = 0;
+    for (const [from, to, text] of splices.sort(
+      ([one, oneEnd], [other, otherEnd]) => one - other || oneEnd - otherEnd,
+    )) {
+      xml += this.#xml.slice(copied, from) + text;
+      copied = to;
+    }
+    return xml + this.#xml.slice(copied);
+  }
+
+  #splices(element: XmlElement, place: Place): [from: number, to: number, text: string][] {
+    const { afterStartTag, end, attributes, first, last } = place;
+    if (place.removed) return [[this.#xml.lastIndexOf('<', afterStartTag - 1), end, '']];
+    if (!attributes && !first && !last) return [];
+    if (this.#xml[afterStartTag - 2] === '/') {
+      return [[afterStartTag - 2, afterStartTag, `${attributes}>${first}${last}</${element.name.qualified}>`]];
+    }
+    const startTag: [number, number, string] = [afterStartTag - 1, afterStartTag, `${attributes}>${first}`];
+    if (!last) return [startTag];
+    const endTag = this.#xml.lastIndexOf('<', end - 1);
+    return [startTag, [endTag, endTag, last]];
+  }
+
+  #markMustUnderstand(block: OutElement): void {
+    const { prefix, namespace } = this.envelope.name;
+    const isUsable =
+      prefix !== '' &&
+      block.get(`xmlns:${prefix}`) === undefined &&
+      lookUp((this.header ?? this.envelope).bindings, prefix) === namespace;
+    if (!isUsable) block.set('xmlns:soap', namespace);
+    // SOAP 1.1 allows only the digit, and 1.2 asks senders for the word.
+    block.set(`${isUsable ? prefix : 'soap'}:mustUnderstand`, this.version === '1.1' ? '1' : 'true');
+  }
+
+  #placeOf(element: XmlElement): Place {
+    return this.#places.get(element) as Place;
+  }
+
+  #readUpToBody(): XmlElement {
+    let body: XmlElement | undefined;
+    const reader: TreeReader = new TreeReader(NO_LIMITS, {
+      opened: (element) => {
+        const place = { afterStartTag: reader.position, end: 0, attributes: '', first: '', last: '', removed: false };
+        this.#places.set(element, place);
+        const { parent } = element;
+        if (!parent?.parent || parent.parent.parent || !element.is(parent.name.namespace, 'Body')) return;
+        body = element;
+        throw BODY_REACHED;
+      },
+      closed: (element) => {
+        this.#placeOf(element).end = reader.position;
+        return true;
+      },
+    });
+    try {
+      reader.write(this.#xml);
+    } catch (error) {
+      if (error !== BODY_REACHED) throw error;
+    }
+    if (!body) throw bodyCountError(0);
+    return body;
+  }
+}
+
+/** The service writes only sound envelopes, so a request that cannot be read is a plugin's doing. */
+export function brokenByPlugin(cause: ParseError): ValidationError {
+  return new ValidationError(`An earlier plugin broke the envelope. ${cause.message}`, { path: 'plugins', cause });
+}
