@@ -16,3 +16,4 @@ export * from './hydra/index.js';
 export * from './mapping/index.js';
 export * from './service/index.js';
 export * from './soap/index.js';
+export * from './xmlrpc/index.js';

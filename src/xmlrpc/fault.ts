@@ -1,0 +1,56 @@
+import { type Exchange, ServiceError } from '../errors.js';
+import { redactXml } from '../xml/redact.js';
+import { isStruct } from './struct.js';
+
+const MAX_REASON_IN_MESSAGE = 400;
+
+/** What an `XmlRpcFault` is made from. Another fault will do, so `new NotFound(fault)` needs no constructor. */
+export interface XmlRpcFaultFields extends Exchange {
+  /** The fault code. */
+  readonly code: number | string;
+  /** The server's explanation. */
+  readonly reason: string;
+  /** Default: none. */
+  readonly detail?: unknown;
+  /** The error's message. Default: the code and the reason. */
+  readonly message?: string | undefined;
+}
+
+/** The server answered with an XML-RPC fault. Extend it for the errors that `toError` gives. */
+export class XmlRpcFault extends ServiceError {
+  override readonly name: string;
+  /** `faultCode`: a number, unless the server breaks the rule and sends text. 0 if it sends none. */
+  readonly code: number | string;
+  /** `faultString`: the server's explanation. */
+  readonly reason: string;
+  /** The fault's whole value, with any members that the server added. It is not enumerable. */
+  declare readonly detail: unknown;
+
+  constructor(fields: XmlRpcFaultFields) {
+    super(fields.message ?? describe(fields), { request: fields.request, response: fields.response });
+    this.name = new.target === XmlRpcFault ? 'XmlRpcFault' : new.target.name;
+    this.code = fields.code;
+    this.reason = fields.reason;
+    Object.defineProperty(this, 'detail', { value: fields.detail });
+  }
+}
+
+/** Makes a fault of a `<fault>` element's value. One of the wrong shape is still a fault. */
+export function readFault(detail: unknown, exchange: Exchange, redact: readonly string[] | undefined): XmlRpcFault {
+  const { faultCode, faultString } = isStruct(detail) ? detail : { faultCode: 0, faultString: detail };
+  const code = typeof faultCode === 'number' ? faultCode : textOf(faultCode) || 0;
+  const fields = { ...exchange, code, reason: textOf(faultString), detail };
+  return new XmlRpcFault({ ...fields, message: describe(fields, redact) });
+}
+
+function textOf(value: unknown): string {
+  if (value instanceof Uint8Array) return Buffer.from(value).toString();
+  return typeof value === 'object' || value === undefined ? '' : String(value);
+}
+
+function describe({ code, reason }: XmlRpcFaultFields, redact?: readonly string[]): string {
+  // Some servers quote the request, credentials and all.
+  const text = redactXml(`Fault ${code}: ${reason || 'no reason given'}`.slice(0, 10 * MAX_REASON_IN_MESSAGE), redact);
+  const line = text.replace(/\s+/g, ' ').trim();
+  return line.length > MAX_REASON_IN_MESSAGE ? `${line.slice(0, MAX_REASON_IN_MESSAGE)}…` : line;
+}

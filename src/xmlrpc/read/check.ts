@@ -1,0 +1,136 @@
+import type { SaxesParser } from 'saxes';
+import { ParseError } from '../../errors.js';
+import { lazyPackage } from '../../xml/lazy.js';
+import { DEFAULT_MAX_DEPTH, DEFAULT_MAX_NODES, tooDeep, tooManyNodes } from '../../xml/limits.js';
+import { cdataSections } from '../../xml/write/escape.js';
+import { decodeReferences } from './references.js';
+
+const saxes = lazyPackage<typeof import('saxes')>('saxes');
+
+const FIRST_MARK = /[^ \t\r\n\uFEFF]|$/;
+const ATTRIBUTE_WEIGHT = 3;
+/** fast-xml-parser collects text one character at a time, at 32 bytes each, but takes CDATA as one slice. */
+const LONG_TEXT = 256;
+
+export interface CheckOptions {
+  readonly maxDepth?: number | undefined;
+  readonly maxNodes?: number | undefined;
+  readonly lenient?: boolean | undefined;
+}
+
+/**
+ * Checks that a document is well-formed and within the limits, which fast-xml-parser does not do in full even with
+ * its validator. Gives the root element in a form that it reads safely: no DOCTYPE, comment or instruction, and with
+ * long text, and the markup inside an `ex:dom`, as CDATA.
+ */
+export function checkedRoot(xml: string, options: CheckOptions): string {
+  const { maxDepth = DEFAULT_MAX_DEPTH, maxNodes = DEFAULT_MAX_NODES } = options;
+  const { parser, start } = createParser(xml, options);
+  let root = '';
+  /** How much of the document is in `root`, or has been left out of it. */
+  let copied = 0;
+  let markupEnd = 0;
+  let depth = 0;
+  let domDepth = 0;
+  let nodes = 0;
+
+  const count = (weight: number): void => {
+    nodes += weight;
+    if (nodes > maxNodes) throw tooManyNodes(maxNodes);
+  };
+  const replace = (from: number, to: number, text: string): void => {
+    root += xml.slice(copied, from) + cdataSections(text);
+    copied = to;
+  };
+  const passMarkup = (end: number): void => {
+    if (end - markupEnd > LONG_TEXT && depth > 0) {
+      const textEnd = xml.indexOf('<', markupEnd);
+      replace(markupEnd, textEnd, decodeReferences(xml.slice(markupEnd, textEnd).replace(/\r\n?/g, '\n')));
+    }
+    markupEnd = end;
+  };
+  const dropRemark = (end: number): void => {
+    count(1);
+    if (depth === 0 || domDepth > 0) return;
+    const from = xml.indexOf('<', markupEnd);
+    passMarkup(end);
+    replace(from, end, '');
+  };
+
+  parser.on('opentag', ({ name }) => {
+    if (depth >= maxDepth) throw tooDeep(maxDepth);
+    count(1);
+    if (depth === 0) copied = xml.lastIndexOf('<', start + parser.position - 1);
+    if (domDepth === 0) passMarkup(start + parser.position);
+    depth += 1;
+    if (domDepth === 0 && name.endsWith(':dom')) domDepth = depth;
+  });
+  parser.on('closetag', ({ isSelfClosing }) => {
+    const end = start + parser.position;
+    if (domDepth === 0) passMarkup(end);
+    else if (depth === domDepth) {
+      const contentEnd = xml.lastIndexOf('<', end - 1);
+      if (!isSelfClosing) replace(markupEnd, contentEnd, xml.slice(markupEnd, contentEnd).replace(/\r\n?/g, '\n'));
+      markupEnd = end;
+      domDepth = 0;
+    }
+    depth -= 1;
+  });
+  parser.on('cdata', () => {
+    count(1);
+    if (domDepth === 0) passMarkup(start + parser.position);
+  });
+  parser.on('attribute', () => count(ATTRIBUTE_WEIGHT));
+  // A comment is announced before its last character is read.
+  parser.on('comment', () => dropRemark(start + parser.position + 1));
+  parser.on('processinginstruction', () => dropRemark(start + parser.position));
+  parser.write(xml.slice(start)).close();
+  return root + xml.slice(copied, markupEnd);
+}
+
+/** A `ParseError` at the start tag of a well-formed document's element, counted from 0. */
+export function errorAtElement(xml: string, index: number, problem: string): ParseError {
+  const { parser, start } = createParser(xml, { lenient: true });
+  let seen = 0;
+  let domDepth = 0;
+  let offset = 0;
+  parser.on('opentag', ({ name }) => {
+    if (domDepth === 0 && seen++ === index) offset = xml.lastIndexOf('<', start + parser.position - 1);
+    if (domDepth > 0 || name.endsWith(':dom')) domDepth += 1;
+  });
+  parser.on('closetag', () => {
+    if (domDepth > 0) domDepth -= 1;
+  });
+  parser.write(xml.slice(start));
+  return errorAt(xml, offset, 'Invalid XML-RPC', problem);
+}
+
+function createParser(xml: string, { lenient }: CheckOptions): { parser: SaxesParser; start: number } {
+  const start = xml.search(FIRST_MARK);
+  const parser = new (saxes().SaxesParser)({ defaultXMLVersion: '1.0', forceXMLVersion: true }) as SaxesParser;
+  // The test that the parser puts character references to. It offers no option for it.
+  if (lenient) Object.assign(parser, { isChar: (code: number) => code <= 0x10ffff });
+  const fail = (problem: string): never => {
+    throw errorAt(xml, Math.min(start + parser.position, xml.length) - 1, 'Malformed XML', problem);
+  };
+  parser.on('doctype', (doctype) => {
+    if (doctype.includes('[')) fail('it has a DOCTYPE, whose declarations are never used');
+  });
+  parser.on('error', ({ message }) => {
+    const problem = message.replace(/^\d+:\d+: |\.$/g, '').slice(0, 200);
+    if (problem !== 'disallowed character' || !lenient) fail(problem);
+  });
+  return { parser, start };
+}
+
+function errorAt(xml: string, offset: number, kind: string, problem: string): ParseError {
+  let line = 1;
+  let lineStart = 0;
+  for (let index = 0; index < offset; index += 1) {
+    if (xml[index] !== '\n' && (xml[index] !== '\r' || xml[index + 1] === '\n')) continue;
+    line += 1;
+    lineStart = index + 1;
+  }
+  const column = Math.max(offset - lineStart, 0) + 1;
+  return new ParseError(`${kind} at line ${line}, column ${column}: ${problem}.`, { line, column });
+}

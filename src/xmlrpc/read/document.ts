@@ -1,0 +1,79 @@
+import type { MatcherView, X2jOptions, XMLParser } from 'fast-xml-parser';
+import { ParseError } from '../../errors.js';
+import { lazyPackage } from '../../xml/lazy.js';
+import { type BuildOptions, DocumentBuilder, type RpcDocument, Violation } from './builder.js';
+import { type CheckOptions, checkedRoot, errorAtElement } from './check.js';
+import { decodeReferences } from './references.js';
+
+const fastXmlParser = lazyPackage<typeof import('fast-xml-parser')>('fast-xml-parser');
+
+export type ReadOptions = CheckOptions & BuildOptions;
+
+const ignore = (): void => {};
+
+/** The builder of the document being parsed. Parsing is synchronous, so one parser serves all. */
+let builder: DocumentBuilder | undefined;
+let parser: XMLParser | undefined;
+
+/**
+ * Each element and text goes to the builder and is then dropped. The parser's own tree would take several times the
+ * memory of the values, and most of the time.
+ */
+const PARSER_OPTIONS: X2jOptions = {
+  preserveOrder: true,
+  trimValues: false,
+  parseTagValue: false,
+  jPath: false,
+  maxNestedTags: Number.POSITIVE_INFINITY,
+  entityDecoder: {
+    decode: decodeReferences,
+    reset: ignore,
+    setXmlVersion: ignore,
+    addInputEntities: ignore,
+    setExternalEntities: ignore,
+  },
+  updateTag(tag, place) {
+    builder?.open(tag, (place as MatcherView).getDepth());
+    return false;
+  },
+  tagValueProcessor(_tag, text, place) {
+    builder?.text(text, (place as MatcherView).getDepth());
+    return '';
+  },
+};
+
+/** Reads a call or a response strictly. Throws a `ParseError` or a `LimitError`. */
+export function readDocument(xml: string, root: 'methodCall' | 'methodResponse', options: ReadOptions): RpcDocument {
+  const checked = checkedRoot(xml, options);
+  try {
+    return build(checked, new DocumentBuilder(root, options));
+  } catch (error) {
+    throw error instanceof Violation ? errorAtElement(xml, error.index, error.message) : error;
+  }
+}
+
+/** The result of a response, or its fault. A blank reply has the result `undefined`. */
+export function readResponse(xml: string, options: ReadOptions): { isFault: boolean; value: unknown } {
+  if (!/\S/.test(xml)) return { isFault: false, value: undefined };
+  const { params, fault } = readDocument(xml, 'methodResponse', options);
+  if (fault) return { isFault: true, value: fault.value };
+  if (params && params.length <= 1) return { isFault: false, value: params[0] };
+  const problem = params ? `it has ${params.length} results, and may have one` : 'it has neither <params> nor <fault>';
+  throw errorAtElement(xml, 0, problem);
+}
+
+function build(xml: string, target: DocumentBuilder): RpcDocument {
+  parser ??= new (fastXmlParser().XMLParser)(PARSER_OPTIONS);
+  builder = target;
+  try {
+    parser.parse(xml);
+  } catch (error) {
+    if (error instanceof Violation) throw error;
+    const reserved = /Invalid name: "(\w+)"/.exec(String(error))?.[1];
+    if (reserved) target.refuseNext(reserved);
+    throw new ParseError('The document could not be read as XML-RPC.', { cause: error });
+  } finally {
+    builder = undefined;
+  }
+  return target.end();
+}
