@@ -6,7 +6,7 @@ import { connectTimeoutError } from './failures.js';
 import { DEFAULT_CONNECT_TIMEOUT } from './options.js';
 import { tolerateOldServers } from './quirks.js';
 import type { Route } from './route.js';
-import { loadedUndici } from './undici.js';
+import { handOver, loadedUndici } from './undici.js';
 
 type Connected = (...outcome: [null, Socket] | [Error, null]) => void;
 
@@ -95,7 +95,7 @@ export class Connection {
       if (settled) return;
       settle();
       this.#adopt(socket);
-      connected(null, socket);
+      handOver(() => connected(null, socket));
     }, fail);
   }
 

@@ -9,7 +9,7 @@ import type { RequestOptions } from './options.js';
 import type { Dial, Way } from './route.js';
 import { type Target, targetOf } from './target.js';
 import { secureDialer } from './tls.js';
-import { loadedUndici } from './undici.js';
+import { handOver, loadedUndici } from './undici.js';
 
 /** A proxy that is ready to use. */
 export interface ProxyServer {
@@ -82,7 +82,7 @@ export function wayThrough(proxy: ProxyServer, target: Target, dialTarget: Diale
 async function openTunnel(socket: Socket, proxy: ProxyServer, target: Target, credentials: string[]): Promise<void> {
   const path = `${target.host.replace(/:\d+$/, '')}:${target.port}`;
   const client = new (loadedUndici().Client)(`http://${proxy.target.host}`, {
-    connect: (_, connected) => queueMicrotask(() => connected(null, socket)),
+    connect: (_, connected) => queueMicrotask(() => handOver(() => connected(null, socket))),
     headersTimeout: 0,
   });
   const status = await new Promise<number>((resolve, reject) => {
