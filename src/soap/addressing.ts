@@ -1,10 +1,12 @@
 import { SecurityError, ValidationError } from '../errors.js';
+import type { XmlNode } from '../mapping/node.js';
 import { localNameOf } from '../xml/names.js';
 import type { XmlElement } from '../xml/tree.js';
 import { OutElement } from '../xml/write/element.js';
 import { illegalCharacterIn } from '../xml/write/escape.js';
 import { EnvelopeEditor } from './envelope-editor.js';
 import type { OutgoingSoapMessage, SoapPlugin } from './plugin.js';
+import { isReplayed } from './replay.js';
 
 /** The version of WS-Addressing: the W3C's, or the submission that came before it. */
 export type AddressingVersion = '1.0' | '2004/08';
@@ -53,9 +55,9 @@ const addressed = new WeakMap<OutgoingSoapMessage, Addressed>();
 export function addressing(options: AddressingOptions = {}): SoapPlugin {
   check(options);
   const settings = { ...options };
-  const { version = '1.0', action, to, replyTo, mustUnderstand } = settings;
+  const { version = '1.0', action, to, replyTo, mustUnderstand, relatesTo } = settings;
   return {
-    identity: JSON.stringify(['addressing', version, action, to, replyTo, mustUnderstand]),
+    identity: JSON.stringify(['addressing', version, action, to, replyTo, mustUnderstand, relatesTo]),
     egress: (message) => address(message, settings),
     checkHeader: checkRelatesTo,
   };
@@ -86,7 +88,8 @@ export function refuseStrayReply(blocks: readonly XmlElement[], outgoing: Outgoi
   );
 }
 
-function checkRelatesTo(...[header, outgoing]: Parameters<NonNullable<SoapPlugin['checkHeader']>>): void {
+function checkRelatesTo(header: XmlNode | undefined, outgoing: OutgoingSoapMessage | undefined): void {
+  if (isReplayed(header?.scope.exchange?.response)) return;
   if (refuseStrayReply(header?.element.elements() ?? [], outgoing)) return;
   if (!outgoing || addressed.get(outgoing)?.relatesTo !== 'required') return;
   throw new SecurityError(
