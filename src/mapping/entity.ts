@@ -9,7 +9,7 @@ import { elementOf, XmlType } from './type.js';
 /** One field of an entity. Make it with `one`, `optional` or `all`. */
 export class Field<Value> {
   /** Only carries the value's type. */
-  declare readonly '~value'?: Value;
+  declare readonly '~field': Value;
 
   /** @internal */
   readonly read: (element: XmlElement, scope: Scope) => Value;

@@ -42,13 +42,16 @@ export function within(error: unknown, step: string | number): unknown {
 
 export function toMappingError(error: unknown, scope: Scope): unknown {
   if (!(error instanceof Misfit)) return withExchange(error, scope.exchange ?? {});
-  const { path, element, problem, cause } = error;
+  const { path, element } = error;
   const field = error.trail
     .map((step, index) => (typeof step === 'number' ? `[${step}]` : index > 0 ? `.${step}` : step))
     .join('');
   const names = [path?.split(/[/@]/).at(-1) ?? '', element?.name.localName ?? ''];
   const isSecret = names.some((name) => isSecretName(name, scope.redact));
   const text = error.text !== undefined && isSecret ? REDACTED : error.text;
+  // A converter's own error is likely to quote the text.
+  const cause = isSecret ? undefined : error.cause;
+  const problem = cause instanceof Error ? `${error.problem} (${cause.message})` : error.problem;
   const subject = field ? `field ${field} from "${path}"` : `"${path}"`;
   const place = element?.location() || '/';
   const message = `Cannot read ${subject} at ${place}: ${text === undefined ? '' : `${quote(text)} `}${problem}.`;

@@ -7,7 +7,7 @@ import type { Scope } from './scope.js';
 /** Says how what a path found becomes a value. Take one from `xs`, or build one with `entity`. */
 export class XmlType<Value> {
   /** Only carries the value's type. Read it with `Infer`. */
-  declare readonly '~value'?: Value;
+  declare readonly '~value': Value;
 
   /** @internal */
   readonly read: (item: Item, scope: Scope) => Value;
@@ -29,10 +29,8 @@ export class XmlType<Value> {
       } catch (cause) {
         if (cause instanceof ServiceError) throw cause;
         const text = item instanceof XmlElement ? item.content : item;
-        const problem = `could not be converted (${cause instanceof Error ? cause.message : String(cause)})`;
-        throw typeof text === 'string'
-          ? new Misfit(problem, text, { cause })
-          : new Misfit(`it ${problem}`, undefined, { cause });
+        if (typeof text === 'string') throw new Misfit('could not be converted', text, { cause });
+        throw new Misfit('it could not be converted', undefined, { cause });
       }
     };
     return new XmlType((item, scope) => converting(read(item, scope), item), readNil && (() => converting(readNil())));

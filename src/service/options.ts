@@ -1,7 +1,8 @@
 import { ValidationError } from '../errors.js';
 import type { Hydra } from '../hydra/hydra.js';
 import type { RequestOptions } from '../hydra/options.js';
-import { checkRequestEncoding } from '../xml/encode.js';
+import { canDecode } from '../xml/decode.js';
+import { canEncode } from '../xml/encode.js';
 import { checkTimeZone, type TimeZone } from '../xml/time-zone.js';
 
 /** What SOAP and XML-RPC share. Each can be set for a service and for a call; the call's wins. */
@@ -36,7 +37,8 @@ export interface ConnectionOptions {
 
 export function checkMessageOptions(options: MessageOptions<unknown>): void {
   if (options.endpoint !== undefined) checkEndpoint(options.endpoint);
-  if (options.requestEncoding !== undefined) checkRequestEncoding(options.requestEncoding);
+  checkEncoding(options.requestEncoding, canEncode, 'requestEncoding');
+  checkEncoding(options.replyEncoding, canDecode, 'replyEncoding');
   if (options.timeZone !== undefined) checkTimeZone(options.timeZone);
   checkLimit(options.maxDepth, 'maxDepth');
   checkLimit(options.maxNodes, 'maxNodes');
@@ -49,6 +51,13 @@ export function checkMessageOptions(options: MessageOptions<unknown>): void {
 export function checkEndpoint(endpoint: string | URL | undefined): void {
   if (/^https?:\/\//i.test(String(endpoint)) && URL.canParse(String(endpoint))) return;
   throw new ValidationError('Expected a full URL that starts with http:// or https://.', { path: 'endpoint' });
+}
+
+function checkEncoding(encoding: string | undefined, isKnown: (encoding: string) => boolean, path: string): void {
+  if (encoding === undefined || isKnown(encoding)) return;
+  throw new ValidationError(`${JSON.stringify(encoding)} is not a known encoding. Use a name such as 'ISO-8859-1'.`, {
+    path,
+  });
 }
 
 export function checkLimit(limit: number | undefined, path: string): void {

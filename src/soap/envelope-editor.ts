@@ -2,7 +2,7 @@ import { ParseError, ValidationError } from '../errors.js';
 import { TreeReader } from '../xml/reader.js';
 import { lookUp, type XmlElement } from '../xml/tree.js';
 import type { OutElement } from '../xml/write/element.js';
-import { escapeAttribute } from '../xml/write/escape.js';
+import { escapeAttribute, escapeText } from '../xml/write/escape.js';
 import { writeXml } from '../xml/write/writer.js';
 import { bodyCountError, envelopeVersion } from './parts.js';
 import type { SoapVersion } from './versions.js';
@@ -10,15 +10,17 @@ import type { SoapVersion } from './versions.js';
 /** A request is the user's own, so the limits on replies do not apply. */
 export const NO_LIMITS = { maxDepth: Number.POSITIVE_INFINITY, maxNodes: Number.POSITIVE_INFINITY };
 const BODY_REACHED = Symbol('Body reached');
+const ATTRIBUTE = /\s([^\s=]+)\s*=\s*(?:"[^"]*"|'[^']*')/g;
 
-/** Where an element stands in the text, and what is to be done to it. */
+type Splice = [from: number, to: number, text: string];
+
+/** Where an element stands in the text, and what is to be added to it. */
 interface Place {
   readonly afterStartTag: number;
   end: number;
   attributes: string;
   first: string;
   last: string;
-  removed: boolean;
 }
 
 /**
@@ -33,6 +35,7 @@ export class EnvelopeEditor {
   readonly body: XmlElement;
   readonly #xml: string;
   readonly #places = new Map<XmlElement, Place>();
+  readonly #cuts: Splice[] = [];
   #newHeader = '';
 
   constructor(xml: string) {
@@ -66,21 +69,33 @@ export class EnvelopeEditor {
     this.#placeOf(parent).first += writeXml(child);
   }
 
-  append(parent: XmlElement, child: OutElement): void {
-    this.#placeOf(parent).last += writeXml(child);
+  append(parent: XmlElement, child: OutElement | string): void {
+    this.#placeOf(parent).last += typeof child === 'string' ? escapeText(child) : writeXml(child);
   }
 
   addAttribute(element: XmlElement, name: string, value: string): void {
     this.#placeOf(element).attributes += ` ${name}="${escapeAttribute(value)}"`;
   }
 
+  removeAttribute(element: XmlElement, namespace: string, localName: string): void {
+    const unwanted = element.attributes.find(
+      ({ name }) => name.namespace === namespace && name.localName === localName,
+    );
+    const { afterStartTag } = this.#placeOf(element);
+    const start = this.#xml.lastIndexOf('<', afterStartTag - 1);
+    for (const { 0: text, 1: name, index } of this.#xml.slice(start, afterStartTag).matchAll(ATTRIBUTE)) {
+      if (name === unwanted?.name.qualified) this.#cuts.push([start + index, start + index + text.length, '']);
+    }
+  }
+
   remove(element: XmlElement): void {
-    this.#placeOf(element).removed = true;
+    const { afterStartTag, end } = this.#placeOf(element);
+    this.#cuts.push([this.#xml.lastIndexOf('<', afterStartTag - 1), end, '']);
   }
 
   /** The envelope with the changes. */
   toString(): string {
-    const splices = [...this.#places].flatMap(([element, place]) => this.#splices(element, place));
+    const splices = [...this.#places].flatMap(([element, place]) => this.#splices(element, place)).concat(this.#cuts);
     if (this.#newHeader) {
       const name = this.envelope.name.qualified.replace(/Envelope$/, 'Header');
       const at = this.#placeOf(this.envelope).afterStartTag;
@@ -97,14 +112,13 @@ export class EnvelopeEditor {
     return xml + this.#xml.slice(copied);
   }
 
-  #splices(element: XmlElement, place: Place): [from: number, to: number, text: string][] {
+  #splices(element: XmlElement, place: Place): Splice[] {
     const { afterStartTag, end, attributes, first, last } = place;
-    if (place.removed) return [[this.#xml.lastIndexOf('<', afterStartTag - 1), end, '']];
     if (!attributes && !first && !last) return [];
     if (this.#xml[afterStartTag - 2] === '/') {
       return [[afterStartTag - 2, afterStartTag, `${attributes}>${first}${last}</${element.name.qualified}>`]];
     }
-    const startTag: [number, number, string] = [afterStartTag - 1, afterStartTag, `${attributes}>${first}`];
+    const startTag: Splice = [afterStartTag - 1, afterStartTag, `${attributes}>${first}`];
     if (!last) return [startTag];
     const endTag = this.#xml.lastIndexOf('<', end - 1);
     return [startTag, [endTag, endTag, last]];
@@ -129,7 +143,7 @@ export class EnvelopeEditor {
     let body: XmlElement | undefined;
     const reader: TreeReader = new TreeReader(NO_LIMITS, {
       opened: (element) => {
-        const place = { afterStartTag: reader.position, end: 0, attributes: '', first: '', last: '', removed: false };
+        const place = { afterStartTag: reader.position, end: 0, attributes: '', first: '', last: '' };
         this.#places.set(element, place);
         const { parent } = element;
         if (!parent?.parent || parent.parent.parent || !element.is(parent.name.namespace, 'Body')) return;

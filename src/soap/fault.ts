@@ -50,6 +50,8 @@ export class SoapFault extends ServiceError {
     this.code = fields.code;
     this.subcodes = fields.subcodes ?? [];
     this.reason = fields.reason;
+    // Printing leaves out a reason that the message had to shorten or redact.
+    if (!this.message.includes(this.reason)) Object.defineProperty(this, 'reason', { enumerable: false });
     this.actor = fields.actor;
     this.detail = fields.detail;
     this.header = fields.header;

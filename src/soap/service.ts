@@ -2,7 +2,7 @@ import type { Awaitable } from '../hydra/job.js';
 import type { XmlType } from '../mapping/type.js';
 import { Service } from '../service/service.js';
 import type { XmlInput } from './body/value.js';
-import { SoapCall } from './call.js';
+import { SoapCall, type SoapHooks } from './call.js';
 import { Dialect } from './dialect.js';
 import type { SoapFault } from './fault.js';
 import type { CallOptions, HeaderBlocks, ServiceOptions, SoapOptions } from './options.js';
@@ -57,13 +57,19 @@ export class SoapService extends Service<CallOptions> {
     return fault;
   }
 
+  /** @internal Lets a WSDL client put its schema between a call and this service's hooks. */
+  protected hooksFor(_operation: string, hooks: SoapHooks): SoapHooks {
+    return hooks;
+  }
+
   #createCall(operation: string, body: XmlInput, own: CallOptions | undefined): SoapCall {
     const options = this.callOptions(own);
     const blocksOf = (option: SoapOptions['soapHeaders']): unknown =>
       typeof option === 'function' ? option(operation) : option;
-    return new SoapCall(this.hydra, operation, body, options, this.#dialect.with(options, own), {
+    const hooks = this.hooksFor(operation, {
       headerSets: () => [this.soapHeaders(operation), blocksOf(this.#headerOption), blocksOf(own?.soapHeaders)],
       toError: (fault) => this.toError(fault),
     });
+    return new SoapCall(this.hydra, operation, body, options, this.#dialect.with(options, own), hooks);
   }
 }

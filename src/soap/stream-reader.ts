@@ -1,4 +1,5 @@
 import { LimitError, ParseError } from '../errors.js';
+import { DEFAULT_MAX_RESPONSE_BYTES } from '../hydra/options.js';
 import type { Scope } from '../mapping/scope.js';
 import type { Answered } from '../service/call.js';
 import { START } from '../xml/path/match.js';
@@ -10,7 +11,8 @@ import type { SoapCall } from './call.js';
 import { bodyCountError, type EnvelopeParts, envelopeVersion, isFault } from './parts.js';
 import { idOf, referenceOf, showsEncoding } from './references.js';
 
-const DEFAULT_MAX_RECORD_SIZE = 64 * 1024 * 1024;
+/** For how many characters records are held back after what may be a reference, in case its target follows. */
+const WAIT_FOR_TARGET = 1024 * 1024;
 
 /** Reads an envelope piece by piece, keeping only its Header, a fault, and the records that a path finds. */
 export class EnvelopeStreamReader implements ReadListener {
@@ -26,7 +28,9 @@ export class EnvelopeStreamReader implements ReadListener {
   #bodyChildren = 0;
   #isFault = false;
   #isEncoded = false;
-  #sawReference = false;
+  /** Where the first element stood that looks like a reference, in a reply that does not say it is encoded. */
+  #firstReference: number | undefined;
+  #written = 0;
   #isComplete = false;
   /** Where the text that is being kept began. */
   #recordStart = 0;
@@ -38,7 +42,7 @@ export class EnvelopeStreamReader implements ReadListener {
     this.#path = path;
     this.#exchange = exchange;
     this.#reader = new TreeReader(call.options, this);
-    this.#maxRecordSize = call.effective.maxResponseBytes ?? DEFAULT_MAX_RECORD_SIZE;
+    this.#maxRecordSize = call.effective.maxResponseBytes ?? DEFAULT_MAX_RESPONSE_BYTES;
   }
 
   get scope(): Scope | undefined {
@@ -47,11 +51,12 @@ export class EnvelopeStreamReader implements ReadListener {
 
   /** The results that are complete so far. Each is given once. */
   take(): Found[] {
-    const found = this.#root?.splitter.found.splice(0) ?? [];
-    return this.#isFault ? [] : found;
+    const isInDoubt = !this.#isComplete && this.#written - WAIT_FOR_TARGET < (this.#firstReference ?? -Infinity);
+    return this.#isFault || isInDoubt ? [] : (this.#root?.splitter.found.splice(0) ?? []);
   }
 
   write(text: string): void {
+    this.#written += text.length;
     try {
       this.#reader.write(text);
     } catch (error) {
@@ -60,7 +65,7 @@ export class EnvelopeStreamReader implements ReadListener {
       if (isWrongEndTag(error)) this.#root?.splitter.found.splice(this.#foundBeforeEndTag);
       throw error;
     }
-    if (!this.#isComplete) this.#checkRecordSize();
+    if (!this.#isComplete) this.#checkRecordSize(this.#written);
   }
 
   /** Throws if the reply was incomplete, or a fault. */
@@ -103,12 +108,12 @@ export class EnvelopeStreamReader implements ReadListener {
     this.#isComplete = element === envelope;
     if (this.#isFault) return true;
     if (referenceOf(element) !== undefined) {
-      this.#sawReference = true;
-      if (this.#isEncoded) throw cannotStreamReferences();
+      if (this.#isEncoded) this.#refuseReferences();
+      this.#firstReference ??= this.#reader.position;
     }
+    this.#checkRecordSize(this.#reader.position);
     this.#foundBeforeEndTag = splitter.found.length;
     if (splitter.closed(element)) return true;
-    this.#checkRecordSize();
     this.#recordStart = this.#reader.position;
     this.#reader.resetNodeCount();
     return false;
@@ -122,11 +127,18 @@ export class EnvelopeStreamReader implements ReadListener {
   #openedInBody(element: XmlElement): void {
     this.#bodyChildren += 1;
     this.#isFault ||= isFault(element);
-    if (!this.#isFault && this.#sawReference && idOf(element) !== undefined) throw cannotStreamReferences();
+    if (!this.#isFault && this.#firstReference !== undefined && idOf(element) !== undefined) this.#refuseReferences();
   }
 
-  #checkRecordSize(): void {
-    if (this.#reader.position - this.#recordStart <= this.#maxRecordSize) return;
+  #refuseReferences(): never {
+    if (this.#firstReference !== undefined) this.#root?.splitter.found.splice(0);
+    throw new ParseError(
+      'The reply uses references (multiRef), whose targets may come last, so it cannot be streamed. Use call().',
+    );
+  }
+
+  #checkRecordSize(position: number): void {
+    if (position - this.#recordStart <= this.#maxRecordSize) return;
     throw new LimitError(
       `One record of the stream is over ${this.#maxRecordSize} characters. Use a path to smaller elements, or raise maxResponseBytes.`,
       { limit: 'maxResponseBytes' },
@@ -136,10 +148,4 @@ export class EnvelopeStreamReader implements ReadListener {
 
 function isWrongEndTag(error: unknown): boolean {
   return error instanceof ParseError && error.message.includes('unexpected close tag');
-}
-
-function cannotStreamReferences(): ParseError {
-  return new ParseError(
-    'The reply uses references (multiRef), whose targets may come last, so it cannot be streamed. Use call().',
-  );
 }

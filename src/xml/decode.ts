@@ -54,6 +54,14 @@ export function createDecoder(start: Uint8Array, hints: EncodingHints = {}): Dec
   return decoderFor(chooseEncoding(start, hints), hints);
 }
 
+export function canDecode(encoding: string): boolean {
+  try {
+    return isIconvCharset(encoding) || new TextDecoder(encoding).encoding !== '';
+  } catch {
+    return false;
+  }
+}
+
 /** Whether iconv-lite knows the name as a character set; it also answers to a few things that are none. */
 export function isIconvCharset(encoding: string): boolean {
   return !/^[\W_]*(?:base[\W_]*64|hex|binary|utf[\W_]*7)/i.test(encoding) && iconv().encodingExists(encoding);

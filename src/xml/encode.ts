@@ -9,11 +9,9 @@ export function isUtf8(encoding: string): boolean {
   return /^utf-?8$/i.test(encoding);
 }
 
-export function checkRequestEncoding(encoding: string): void {
-  if (isUtf8(encoding) || (/^[A-Za-z][\w.-]*$/.test(encoding) && isIconvCharset(encoding))) return;
-  throw new ValidationError(`${JSON.stringify(encoding)} is not a known encoding. Use a name such as 'ISO-8859-1'.`, {
-    path: 'requestEncoding',
-  });
+/** The name also has to be fit for a declaration and a header. */
+export function canEncode(encoding: string): boolean {
+  return isUtf8(encoding) || (/^[A-Za-z][\w.-]*$/.test(encoding) && isIconvCharset(encoding));
 }
 
 /** Encodes a document. A character that the encoding lacks becomes a character reference, so none is lost. */

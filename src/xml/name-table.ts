@@ -1,5 +1,5 @@
-import { isQualifiedName, localNameOf, prefixOf } from './names.js';
-import { XML_NS } from './namespaces.js';
+import { isPrefix, isQualifiedName, localNameOf, prefixOf } from './names.js';
+import { XML_NS, XMLNS_NS } from './namespaces.js';
 import type { Bindings, XmlName } from './tree.js';
 
 const PREDEFINED: ReadonlyMap<string, string> = new Map([
@@ -31,6 +31,10 @@ export class NameTable {
   enter(declared: ReadonlyMap<string, string>): void {
     const shadowed: (string | undefined)[] = [];
     for (const [prefix, namespace] of declared) {
+      if (prefix !== '' && !isPrefix(prefix)) this.#fail(`"${prefix}" is not a legal prefix`);
+      if ((prefix === 'xml') !== (namespace === XML_NS) || prefix === 'xmlns' || namespace === XMLNS_NS) {
+        this.#fail('a reserved prefix or namespace is bound anew');
+      }
       shadowed.push(this.#inForce.get(prefix));
       this.#inForce.set(prefix, namespace);
     }

@@ -58,7 +58,7 @@ export class TreeReader {
     this.#parser = this.#createParser(options);
   }
 
-  /** How many characters have been read. */
+  /** How many characters have been read. It holds only while the listener is being called. */
   get position(): number {
     return this.#parser.position;
   }
@@ -151,7 +151,7 @@ export class TreeReader {
     let declared: Map<string, string> | undefined;
     let plain = 0;
     for (const attribute of written) {
-      if (attribute.name === 'xmlns' || attribute.name.startsWith('xmlns:')) {
+      if (attribute.name === 'xmlns' || (attribute.name.startsWith('xmlns:') && attribute.name !== 'xmlns:')) {
         declared ??= new Map();
         declared.set(attribute.name.slice('xmlns:'.length), attribute.value);
       } else {

@@ -11,7 +11,7 @@ const OFFSET = /GMT(?:([+-])(\d\d):(\d\d)(?::(\d\d))?)?$/;
 const formats = new Map<string, Intl.DateTimeFormat>();
 
 export function zoneName(zone: TimeZone): string {
-  return typeof zone === 'string' ? zone : zone.name;
+  return typeof zone === 'string' ? zone : zone?.name;
 }
 
 export function checkTimeZone(zone: TimeZone): void {

@@ -28,30 +28,41 @@ function typed(type: string, value: XmlInput): XmlValue {
 function array(itemType: string, items: readonly XmlInput[], itemName = 'item'): XmlValue {
   return new XmlValue((element, writer) => {
     if (!Array.isArray(items)) writer.fail('xml.array() takes the item type, then an array.');
-    const isAnyType = localNameOf(itemType) === 'anyType';
+    // An array of arrays has a type such as `xsd:int[]`.
+    const [, baseType = '', ranks = ''] = /^(.*?)((?:\[\])*)$/s.exec(itemType) ?? [];
+    const isOpen = ranks !== '' || localNameOf(baseType) === 'anyType';
     const present = items.filter((item) => item !== undefined);
     writer.append(
       element,
       itemName,
-      isAnyType ? present : present.map((item) => (item instanceof XmlValue ? item : typed(itemType, item))),
+      present.map((item) => (isOpen || item instanceof XmlValue ? item : typed(baseType, item))),
     );
     writer.setType(element, 'soapenc:Array');
-    if (writer.dialect.version === '1.1') {
-      element.set('soapenc:arrayType', `${writer.declare(itemType)}[${present.length}]`);
-    } else {
-      element.set('soapenc:itemType', writer.declare(itemType)).set('soapenc:arraySize', String(present.length));
-    }
+    writer.declare(baseType);
+    if (writer.dialect.version === '1.1') element.set('soapenc:arrayType', `${itemType}[${present.length}]`);
+    else
+      element.set('soapenc:itemType', ranks ? 'soapenc:Array' : baseType).set('soapenc:arraySize', `${present.length}`);
   });
 }
 
-function mustUnderstand(block: XmlInput, actor?: string): XmlValue {
-  return new XmlValue((element, writer) => {
-    const { envelopePrefix, version } = writer.dialect;
-    writer.fill(element, block);
-    element.set(`${envelopePrefix}:mustUnderstand`, version === '1.1' ? '1' : 'true');
-    if (actor !== undefined)
+/** @internal A class, so that a WSDL client can write the block inside it by its schema. */
+export class MustUnderstand extends XmlValue {
+  constructor(
+    readonly block: XmlInput,
+    readonly actor: string | undefined,
+  ) {
+    super((element, writer) => {
+      const { envelopePrefix, version } = writer.dialect;
+      writer.fill(element, block);
+      element.set(`${envelopePrefix}:mustUnderstand`, version === '1.1' ? '1' : 'true');
+      if (actor === undefined) return;
       element.set(`${envelopePrefix}:${version === '1.1' ? 'actor' : 'role'}`, scalarText(actor, writer));
-  });
+    });
+  }
+}
+
+function mustUnderstand(block: XmlInput, actor?: string): XmlValue {
+  return new MustUnderstand(block, actor);
 }
 
 /** Values that a plain object cannot express: CDATA, ready XML, `xsi:type`, SOAP-ENC arrays and `mustUnderstand`. */

@@ -1,0 +1,95 @@
+import { byType, entity, LimitError, one, ParseError, xs } from 'soap-hydra';
+import { expect, test } from 'vitest';
+import { envelope, failure, replyTo, SOAP_12, wrapped } from '../support/soap.js';
+
+const ENCODING = 'http://schemas.xmlsoap.org/soap/encoding/';
+const encoded = (body, header = '') =>
+  envelope(body, { header, attributes: `xmlns:e="${ENCODING}" s:encodingStyle="${ENCODING}"` });
+
+test('shared targets appear at each reference, and nowhere else', async () => {
+  const reply = await replyTo(
+    encoded(
+      '<m id="1" e:root="0"><city href="#2"/></m><R><from href="#1"/><to href="#1"> </to></R><m id="2">Ulm</m><m id="3" e:root="0"/>',
+      '<H href="#2"/>',
+    ),
+  );
+  expect(reply.toObject()).toEqual({ from: { city: 'Ulm' }, to: { city: 'Ulm' } });
+  expect(reply.all('//city', xs.string)).toEqual(['Ulm', 'Ulm']);
+  expect([
+    reply.body.children.length,
+    reply.header.one('H', xs.string),
+    reply.one('name(to/city/..)', xs.string),
+  ]).toEqual([1, 'Ulm', 'to']);
+});
+
+test('a target keeps its xsi:type, its prefixes and nil; a chain is followed', async () => {
+  const reply = await replyTo(
+    encoded(
+      '<R><a href="#1"/><b href="#2"/></R><m id="1" xmlns:z="urn:example:shop" xsi:type="z:Card"><n>1</n></m><m id="2" href="#3"/><m id="3" xsi:nil="true"/>',
+    ),
+  );
+  expect([reply.one('a', byType({ Card: entity({ n: one('n', xs.int) }) })), reply.optional('b', xs.int)]).toEqual([
+    { n: 1 },
+    null,
+  ]);
+});
+
+test.each([
+  ['inline, as PHP writes them', encoded('<R><a id="ref1"><v>1</v></a><b href="#ref1"/></R>')],
+  ['without encodingStyle', envelope('<R><a href="#1"/><b href="#1"/></R><multiRef id="1"><v>1</v></multiRef>')],
+  ...['x', '#x'].map((ref) => [
+    `of SOAP 1.2 (${ref})`,
+    envelope(`<R xmlns:e="http://www.w3.org/2003/05/soap-encoding"><a e:id="x"><v>1</v></a><b e:ref="${ref}"/></R>`, {
+      namespace: SOAP_12,
+    }),
+  ]),
+])('references %s are resolved', async (_, body) => {
+  expect((await replyTo(body)).all('*/v', xs.int)).toEqual([1, 1]);
+});
+
+test('an href in business data is left alone', async () => {
+  const literal = await replyTo(wrapped('<Link href="#top"/><Link href="#gone"/><Part id="top">text</Part>'));
+  expect(literal.toObject().Link).toEqual([{ '@href': '#top' }, { '@href': '#gone' }]);
+  const mixed = await replyTo(
+    encoded('<R><a href="http://127.0.0.1/"/><a href="#top">text</a><i s:encodingStyle=""><a href="#x"/></i></R>'),
+  );
+  expect(mixed.all('//@href', xs.string)).toEqual(['http://127.0.0.1/', '#top', '#x']);
+});
+
+test.each([
+  ['<R><a href="#9"/></R>', /#9 at \/Envelope\/Body\/R\/a is dangling/],
+  ['<R><a href="#1"/></R><m id="1"><b href="#1"/></m>', /cyclic/],
+  ['<R><a href="#1"/></R><m id="1" href="#1"/>', /cyclic/],
+  ['<R id="1"><a href="#1"/></R>', /cyclic/],
+  ['<R><a href="#1"/></R><m id="1"/><m id="1"/>', /ambiguous/],
+])('%s is refused', async (body, message) => {
+  const error = await failure(replyTo(encoded(body)));
+  expect(error).toBeInstanceOf(ParseError);
+  expect(error.message).toMatch(message);
+});
+
+test("a fault's references are resolved, and a bad one does not hide the fault", async () => {
+  const faultWith = (target) =>
+    encoded(
+      `<s:Fault><faultcode>s:Server</faultcode><faultstring>No</faultstring><detail><why href="#1"/></detail></s:Fault>${target}`,
+    );
+  expect((await failure(replyTo(faultWith('<m id="1">x</m>')))).detail.one('why', xs.string)).toBe('x');
+  expect(await failure(replyTo(faultWith('')))).toMatchObject({ name: 'SoapFault', reason: 'No' });
+});
+
+test('only repeats count against the expansion limit, and depth counts after expansion', async () => {
+  const chain = (length, link) =>
+    encoded(
+      `<R><a href="#0"/></R>${Array.from({ length }, (_, n) => `<m id="${n}">${link(n + 1)}</m>`).join('')}<m id="${length}">end</m>`,
+    );
+  const single = (next) => `<a href="#${next}"/>`;
+  expect((await replyTo(chain(100, single), { maxExpansionBytes: 1 })).one('string(.)', xs.string)).toBe('end');
+  expect(await failure(replyTo(chain(600, single)))).toMatchObject({ limit: 'maxDepth' });
+  const error = await failure(
+    replyTo(
+      chain(40, (next) => single(next).repeat(2)),
+      { maxExpansionBytes: 100_000 },
+    ),
+  );
+  expect([error.constructor, error.limit]).toEqual([LimitError, 'maxExpansionBytes']);
+});

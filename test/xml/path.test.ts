@@ -1,0 +1,152 @@
+import { DOMParser } from '@xmldom/xmldom';
+import fc from 'fast-check';
+import { MappingError } from 'soap-hydra';
+import { describe, expect, test } from 'vitest';
+import xpath from 'xpath';
+import { compileFullPath } from '../../src/xml/path/engine.js';
+import { START } from '../../src/xml/path/match.js';
+import { compilePath } from '../../src/xml/path/path.js';
+import { RecordSplitter, whyNotStreamable } from '../../src/xml/path/splitter.js';
+import { parseXml, TreeReader } from '../../src/xml/reader.js';
+import { SEED } from '../support/arbitraries.js';
+
+const scope = { prefixes: new Map([['p', 'urn:p']]), namespace: 'urn:service' };
+
+const { element } = fc.letrec((tie) => ({
+  element: fc
+    .record({
+      name: fc.constantFrom('a', 'a', 'b', 'b', 'x:a', 'y:a', 'y:b'),
+      attributes: fc.subarray([' k="1"', ' j="2.0"', ' x:k="1"', ' xmlns="urn:service"']),
+      children: fc.array(
+        fc.oneof({ maxDepth: 4 }, fc.constantFrom('1', '2', ' 2 ', '<!--c-->'), tie('element'), tie('element')),
+        { maxLength: 4 },
+      ),
+    })
+    .map(({ name, attributes, children }) => `<${name} id="#"${attributes.join('')}>${children.join('')}</${name}>`),
+}));
+const document = fc.array(element, { minLength: 2, maxLength: 4 }).map((children) => {
+  let id = 0;
+  return `<a id="#" xmlns:x="urn:p" xmlns:y="urn:service">${children.join('')}</a>`.replaceAll('#', () => `n${id++}`);
+});
+
+const predicate = fc.constantFrom(
+  '[1]',
+  '[2]',
+  '[last()]',
+  '[@k]',
+  "[@k='1']",
+  '[@j=2]',
+  '[@j!=2]',
+  '[b]',
+  "[a='1']",
+  '[.=2]',
+  '[text()="2"]',
+  '[*/@k]',
+  "[local-name()='a']",
+  '[a[1]]',
+  "[b!='1']",
+);
+const step = fc
+  .tuple(
+    fc.constantFrom('a', 'b', '*', 'p:a', 'p:*'),
+    fc.array(predicate, { maxLength: 2, size: 'xsmall' }),
+    fc.boolean(),
+  )
+  .map(([name, predicates, plain]) => name + (plain ? '' : predicates.join('')));
+const path = fc
+  .tuple(
+    fc.constantFrom('', '/', '//', '//', './/', './'),
+    step,
+    fc.array(fc.tuple(fc.constantFrom('/', '//'), step), { maxLength: 2 }),
+    fc.constantFrom('', '', '', '/@id', '//@k', '/@p:k', '/@*', '/text()', '//text()'),
+  )
+  .map((parts) => parts.flat(2).join(''))
+  .filter((source) => compilePath(source).simple !== undefined);
+
+const named = (items) => items.map((item) => (typeof item === 'string' ? item : `<${item.attribute('id')}>`));
+
+describe('the two ways to run a path', () => {
+  test('agree on any document', () => {
+    let matched = 0;
+    const property = fc.property(document, path, (xml, source) => {
+      const [root] = parseXml(xml).elements();
+      const direct = named(compilePath(source).select(root, scope));
+      matched += Math.sign(direct.length);
+      expect(direct).toEqual(named(compileFullPath(source).select(root, scope)));
+    });
+    fc.assert(property, { ...SEED, numRuns: 3000 });
+    expect(matched).toBeGreaterThan(600);
+  });
+
+  test('agree with the xpath package on a real DOM, where no name needs the service namespace', () => {
+    const select = xpath.useNamespaces({ p: 'urn:p' });
+    const property = fc.property(
+      document,
+      path.filter((source) => !source.includes('@*')),
+      (xml, source) => {
+        const reference = select(source, new DOMParser().parseFromString(xml, 'text/xml').documentElement);
+        const found = compilePath(source).select(parseXml(xml).elements()[0], { ...scope, namespace: '' });
+        expect(named(found)).toEqual(reference.map((node) => node.nodeValue ?? `<${node.getAttribute('id')}>`));
+      },
+    );
+    fc.assert(property, { ...SEED, numRuns: 1000 });
+  });
+
+  test('agree with a streamed reading', () => {
+    const streamable = path.filter((source) => source.startsWith('/') && !whyNotStreamable(compilePath(source).simple));
+    const property = fc.property(document, streamable, (xml, source) => {
+      const splitter = new RecordSplitter(compilePath(source).simple.steps, START, scope);
+      new TreeReader({}, splitter).write(xml);
+      expect(named(splitter.found.map(({ item }) => item))).toEqual(
+        named(compilePath(source).select(parseXml(xml), scope)),
+      );
+    });
+    fc.assert(property, { ...SEED, numRuns: 1500 });
+  });
+});
+
+describe('the rest of XPath 1.0', () => {
+  const [root] = parseXml(
+    '<r xmlns="urn:service" xmlns:v="urn:p" xml:lang="en"><i id="a">1</i><!--note--><i id="b" v:k="x">2</i><?pi data?><v:i id="c">4</v:i></r>',
+  ).elements();
+
+  test.each([
+    ['count(//i)', ['2']],
+    ['sum(*) div 2', ['3.5']],
+    ['i[. > 1]/@id', ['b']],
+    ['p:i/preceding-sibling::i[1]', ['<b>']],
+    ['i[1]/following::*', ['<b>', '<c>']],
+    ['(p:i | i)[last()]', ['<c>']],
+    ['p:i | i', ['<a>', '<b>', '<c>']],
+    ['//@p:k/..', ['<b>']],
+    ['count(attribute::*)', ['1']],
+    ['count(namespace::*)', ['3']],
+    ['comment()', ['note']],
+    ["processing-instruction('pi')", ['data']],
+    ["id('b')", ['<b>']],
+    ["i[lang('en')][starts-with(@id, 'b')]", ['<b>']],
+    ['concat(name(p:i), "=", namespace-uri(p:i))', ['v:i=urn:p']],
+    ['boolean(missing)', ['false']],
+    ['count(i/ancestor::node())', ['2']],
+  ])('%s', (source, expected) => {
+    expect(compilePath(source).simple).toBeUndefined();
+    expect(named(compilePath(source).select(root, scope))).toEqual(expected);
+  });
+
+  test('leaves the package as it was for its other users', () => {
+    compilePath('//i | //*').select(root, scope);
+    expect(xpath.select('//i', new DOMParser().parseFromString('<i xmlns="urn:service"/>', 'text/xml'))).toEqual([]);
+  });
+
+  test.each(['', 'a[', '//', 'a b', 'nope(1)', '$variable'])('refuses %j', (source) => {
+    expect(() => compilePath(source).select(root, scope)).toThrow(MappingError);
+  });
+
+  test.each(['v:i', 'nothing/v:i', 'count(v:i)', 'i[@v:k]'])("does not take the server's prefix in %s", (source) => {
+    expect(() => compilePath(source).select(root, scope)).toThrow(/unknown prefix "v".*namespaces option/);
+  });
+});
+
+test('a path is compiled once', () => {
+  expect(compilePath('a/b')).toBe(compilePath('a/b'));
+});
