@@ -63,11 +63,19 @@ export function networkError(call: Call, error: Error & { code?: unknown }, stag
     return transportError(call, 'BAD_BODY', 'the body does not have the length that was declared for it.');
   }
   if (closed && stage !== 'connecting') {
-    const stale = stage === 'sent' ? '' : ' If it drops idle connections unannounced, set keepAlive to false.';
-    const problem = `the server closed the connection without answering, and may have acted on the request.${stale}`;
+    const problem = `the server closed the connection without answering, and may have acted on the request.${whyClosed(call, stage)}`;
     return transportError(call, 'ECONNRESET', problem, error);
   }
   const hint = HINTS.find(([pattern]) => pattern.test(code))?.[1];
   const reason = 'reason' in error && typeof error.reason === 'string' ? error.reason : messageOf(error);
   return transportError(call, code, `${reason.trim().replace(/\.$/, '') || code}.${hint ? ` ${hint}` : ''}`, error);
+}
+
+function whyClosed({ target, options: { tls } }: Call, stage: Stage): string {
+  if (stage === 'sent on a reused connection')
+    return ' If it drops idle connections unannounced, set keepAlive to false.';
+  // In TLS 1.3 a client learns that its certificate was refused only after it has sent the request.
+  return target.secure && !(tls?.cert ?? tls?.pfx)
+    ? ' If it demands a client certificate, set tls.cert or tls.pfx.'
+    : '';
 }

@@ -72,10 +72,13 @@ export function redactHeaders<Value extends string | readonly string[] | undefin
 
 /** The URL without user info, and with the values of secret parameters hidden. */
 export function redactUrl(url: string, extraNames?: readonly string[]): string {
-  return url
-    .replace(/^([a-z][\w+.-]*:)?\/\/[^/?#]*@/i, '$1//')
-    .replace(/([?&#;])([^=?&#;]+)=[^&#]*/g, (pair, separator: string, name: string) => {
+  const redactPart = (part: string) => {
+    // A part may hold further parameters: after a semicolon, or in a URL that is its value.
+    for (const { 0: opening, 1: name = '', index } of part.matchAll(/(?:^|[?;])([^=?;/]+)=/g)) {
       const [decoded = name] = new URLSearchParams(name).keys();
-      return isSecretName(decoded, extraNames) ? `${separator}${name}=${REDACTED}` : pair;
-    });
+      if (isSecretName(decoded, extraNames)) return part.slice(0, index + opening.length) + REDACTED;
+    }
+    return part;
+  };
+  return url.replace(/^([a-z][\w+.-]*:)?\/\/[^/?#]*@/i, '$1//').replace(/^[^?#]+|[^&#]+/g, redactPart);
 }

@@ -85,7 +85,11 @@ class Exchange implements Dispatcher.DispatchHandler {
     this.#status = status;
     this.#headers = headers;
     attempt.headAt = performance.now();
-    if (attempt.streams(status, headers)) {
+    if ((status === 204 || status === 304) && Number(headers['content-length']) > 0) {
+      // These have no body whatever length they state, but undici would report it missing.
+      this.resolve({ url: this.request.target.url, status, headers, body: NO_BYTES });
+      this.#hangUp();
+    } else if (attempt.streams(status, headers)) {
       this.#inbox = new Inbox(resume, (reason) => this.fail(reason));
       this.resolve({ url: this.request.target.url, status, headers, body: NO_BYTES, source: this.#inbox });
     } else if (Number(headers['content-length']) > attempt.maxBytes && this.request.method !== 'HEAD') {
@@ -127,10 +131,14 @@ class Exchange implements Dispatcher.DispatchHandler {
 
   fail(error: Error): void {
     if (this.#ended) return;
+    this.#hangUp();
+    if (this.#inbox) this.#inbox.end(error);
+    else this.reject(error);
+  }
+
+  #hangUp(): void {
     this.#ended = true;
     void this.connection.close();
     this.connection.release();
-    if (this.#inbox) this.#inbox.end(error);
-    else this.reject(error);
   }
 }

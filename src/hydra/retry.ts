@@ -15,7 +15,7 @@ export interface FailedAttempt {
   readonly attempt: number;
   /** What it threw. Absent when a plain request got an error status, which is a response. */
   readonly error: unknown;
-  /** What it sent. */
+  /** What it sent. It is not enumerable, so printing the attempt never shows it. */
   readonly request: SentRequest;
   /** What it got, if anything. */
   readonly response: HydraResponse | undefined;
@@ -37,7 +37,7 @@ export interface RetryOptions {
   readonly maxDelay?: number | undefined;
   /** The statuses to retry. Default: 408, 429, 502, 503 and 504. */
   readonly statuses?: readonly number[] | undefined;
-  /** Also retries a request that was sent and ran into `timeout`. Default: false. */
+  /** Also retries an attempt that ran into `timeout`. Default: false. */
   readonly timeouts?: boolean | undefined;
   /**
    * Decides in place of the default rule, unless it returns `undefined`. It is never asked about a call that may have
@@ -84,9 +84,11 @@ async function waitToRetry(call: Call, attempt: Attempt, error: unknown): Promis
   if (call.reason || request === undefined || attempts > (rule.limit ?? 2)) return false;
   if (attempt.sent && !(call.idempotent && attempt.repeatable)) return false;
 
-  const failed = { attempt: attempts, error, request, response };
+  const failed = Object.defineProperty({ attempt: attempts, error, request, response }, 'request', {
+    enumerable: false,
+  });
   const wanted = rule.when && (await call.race(rule.when(failed)));
-  if (!(wanted ?? isTransient(failed, rule, attempt.sent))) return false;
+  if (!(wanted ?? isTransient(failed, rule, attempt))) return false;
 
   const { delay: first = 200, maxDelay = 30_000 } = rule;
   const asked = retryAfter(response);
@@ -96,17 +98,18 @@ async function waitToRetry(call: Call, attempt: Attempt, error: unknown): Promis
 
   const reason = error instanceof TransportError ? error.code : `HTTP ${response?.status}`;
   log(logger, 'warn', `Retrying ${describe(call)} in ${delay} ms after ${reason}`, { attempt: attempts, delay });
-  if (rule.onRetry) notify('onRetry', rule.onRetry, { ...failed, delay }, logger);
+  if (rule.onRetry) notify('onRetry', rule.onRetry, Object.assign(failed, { delay }), logger);
   publishRetry(call, delay);
   await call.sleep(delay);
   return true;
 }
 
-function isTransient({ error, response }: FailedAttempt, rule: RetryOptions, sent: boolean): boolean {
+function isTransient({ error, response }: FailedAttempt, rule: RetryOptions, attempt: Attempt): boolean {
   if (response) {
     return (error === undefined || error instanceof HttpError) && (rule.statuses ?? STATUSES).includes(response.status);
   }
-  if (error instanceof TimeoutError) return !sent || rule.timeouts === true;
+  // A connect timeout is a failed connection. The attempt's own timeout is as long as the caller meant to wait.
+  if (error instanceof TimeoutError && (attempt.sent || attempt.reason === error)) return rule.timeouts === true;
   return error instanceof TransportError && !PERMANENT.test(error.code);
 }
 

@@ -58,7 +58,8 @@ export const sendThroughTransport: Send = async (request, attempt) => {
     return receive(await attempt.race(answer), target.url, attempt);
   } catch (error) {
     const refused = error instanceof TransportError && error.code === 'ECONNREFUSED';
-    if (refused || neverSent.has(error)) attempt.sent = sentBefore;
+    // A stream that was collected above is spent, even if no server saw it.
+    if ((refused || neverSent.has(error)) && attempt.repeatable) attempt.sent = sentBefore;
     controller.abort(error);
     throw error;
   }

@@ -1,0 +1,94 @@
+import { createHash, X509Certificate } from 'node:crypto';
+import { createServer } from 'node:http';
+import { Readable } from 'node:stream';
+import { expect, test } from 'vitest';
+import { md4 } from '../../../src/hydra/auth/md4.js';
+import { authenticateMessage } from '../../../src/hydra/auth/ntlm-messages.js';
+import { failureOf, listen, pem, range, serveTls, testHydra, textOf } from '../support.js';
+
+/** The challenge of the NTLMv2 example in MS-NLMP, section 4.2.4. */
+const CHALLENGE = Buffer.from(
+  '4e544c4d53535000020000000c000c003800000033828ae20123456789abcdef00000000000000002400240044000000060070170000000f' +
+    '53006500720076006500720002000c0044006f006d00610069006e0001000c0053006500720076006500720000000000',
+  'hex',
+);
+
+const fieldOf = (message: Buffer, at: number) =>
+  message.subarray(message.readUInt32LE(at + 4)).subarray(0, message.readUInt16LE(at));
+const login = (username: string) => ({ auth: { type: 'ntlm', username, password: 'Password' } });
+
+/** Believes any answer, and binds its user to the connection as IIS does. */
+function bindingServer({ challenge = CHALLENGE, headers = {}, answers = [] } = {}) {
+  return (request, response) => {
+    const message = Buffer.from(request.headers.authorization?.slice('NTLM '.length) ?? '', 'base64');
+    if (message[8] === 1) {
+      const offer = { 'WWW-Authenticate': `NTLM ${challenge.toString('base64')}`, 'Content-Length': 0, ...headers };
+      return response.writeHead(401, offer).end();
+    }
+    if (message[8] === 3) request.socket.user = answers.push(message) && fieldOf(message, 36).toString('utf16le');
+    if (!request.socket.user) return response.writeHead(401, { 'WWW-Authenticate': 'NTLM' }).end();
+    textOf(request).then((body) => response.end(request.socket.user + body));
+  };
+}
+
+test.each([
+  ['', '31d6cfe0d16ae931b73c59d7e0c089c0'],
+  ['abc', 'a448017aaf21d8525fc10ae87aa6729d'],
+  ['1234567890'.repeat(8), 'e33b4ddc9c38f2199c3e7b164fcc0536'],
+])('MD4 of %j is as in RFC 1320', (text, digest) => {
+  expect(md4(Buffer.from(text)).toString('hex')).toBe(digest);
+});
+
+test.each([{ username: 'User', domain: 'Domain' }, { username: 'Domain\\User' }])(
+  'answers as in MS-NLMP for %o',
+  (user) => {
+    const circumstances = { clientNonce: Buffer.alloc(8, 0xaa), now: Date.UTC(1601, 0) };
+    const message = authenticateMessage(CHALLENGE, { ...user, password: 'Password' }, circumstances);
+    expect(fieldOf(message, 12).toString('hex')).toBe('86c35097ac9cec102554764a57cccc19aaaaaaaaaaaaaaaa');
+    expect(fieldOf(message, 20).toString('hex', 0, 16)).toBe('68cd0ab851e51c96aabc927bebef6a1c');
+  },
+);
+
+test('two users and a stranger on one hydra never share a connection, and each shakes hands once', async () => {
+  const answers = [];
+  const { url } = await listen(createServer(bindingServer({ answers })));
+  const hydra = testHydra();
+  const users = range(51).map((n) => ['al', 'bo', ''][n % 3]);
+  for (const _ of range(3)) {
+    const responses = await Promise.all(users.map((user) => hydra.post(url, user ? login(user) : {})));
+    expect(responses.map((response) => response.text())).toEqual(users);
+  }
+  expect(answers.length).toBeLessThanOrEqual(34);
+});
+
+test('works for uploads, downloads and without keep-alive', async () => {
+  const { url } = await listen(createServer(bindingServer()));
+  expect((await testHydra(login('al')).put(url, { body: () => Readable.from([' up', 'load']) })).text()).toBe(
+    'al upload',
+  );
+  expect(await textOf((await testHydra(login('al')).stream(url)).body)).toBe('al');
+  expect((await testHydra(login('al')).get(url, { keepAlive: false })).text()).toBe('al');
+});
+
+test("binds its answer to the server's certificate", async () => {
+  const answers = [];
+  const { url } = await serveTls(bindingServer({ answers }));
+  const hydra = testHydra({ ...login('al'), tls: { ca: pem('ca.pem') }, keepAlive: false });
+  for (const _ of range(2)) await hydra.get(url);
+  const fingerprint = new X509Certificate(pem('server.pem')).fingerprint256.replaceAll(':', '');
+  const binding = createHash('md5')
+    .update(`${'00'.repeat(16)}35000000`, 'hex')
+    .update('tls-server-end-point:')
+    .update(fingerprint, 'hex');
+  const pair = `0a001000${binding.digest('hex')}`;
+  expect(answers.map((answer) => answer.toString('hex').includes(pair))).toEqual([true, true]);
+});
+
+test.each([
+  [{ headers: { Connection: 'close' } }, 'NTLM_CONNECTION_CLOSED'],
+  [{ challenge: CHALLENGE.subarray(0, 70) }, 'BAD_RESPONSE'],
+  [{ challenge: Buffer.from('nonsense') }, 'BAD_RESPONSE'],
+])('a handshake that cannot work is a typed error (%#)', async (quirk, code) => {
+  const { url } = await listen(createServer(bindingServer(quirk)));
+  expect(await failureOf(testHydra(login('al')).get(url))).toMatchObject({ name: 'TransportError', code });
+});

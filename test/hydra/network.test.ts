@@ -1,0 +1,275 @@
+import { execFile } from 'node:child_process';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { promisify } from 'node:util';
+import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
+import { LimitError, TimeoutError, TransportError } from 'soap-hydra';
+import { describe, expect, test, vi } from 'vitest';
+import { serve } from '../support/server.js';
+import { failureOf, job, range, reply, serveRaw, testHydra } from './support.js';
+
+const OK = 'HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\nok';
+
+describe('connections', () => {
+  test.each([
+    [true, 1],
+    [false, 5],
+  ])('with keepAlive %s, five calls use %i', async (keepAlive, count) => {
+    const server = await serveRaw((socket) => socket.write(OK));
+    const hydra = testHydra({ keepAlive });
+    for (const _ of range(5)) await hydra.get(server.url);
+    expect(server.connections()).toBe(count);
+  });
+
+  test('close waits for calls under way, closes every socket, and leaves the hydra usable', async () => {
+    const server = await serveRaw((socket) => setTimeout(() => socket.write(OK), 20));
+    const hydra = testHydra({ maxConcurrency: 2 });
+    const calls = range(5).map(() => hydra.get(server.url));
+    await hydra.close();
+    expect(hydra.stats()).toMatchObject({ count: calls.length, failures: 0 });
+    await vi.waitFor(() => expect(server.sockets.size).toBe(0));
+    expect((await hydra.get(server.url)).ok).toBe(true);
+  });
+
+  test('an idle hydra does not keep the process alive', async () => {
+    const { url } = await serveRaw((socket) => socket.write(OK.replace('\r\n', '\r\nKeep-Alive: timeout=500\r\n')));
+    const script = `import { Hydra } from './src/hydra/index.ts';
+      const hydra = new Hydra({ cache: true, rateLimit: { limit: 1, interval: 500_000 } });
+      console.log((await hydra.get('${url}')).text());`;
+    const args = ['--import', 'tsx', '--input-type=module', '--eval', script];
+    expect(await promisify(execFile)(process.execPath, args, { timeout: 25_000 })).toEqual({
+      stdout: 'ok\n',
+      stderr: '',
+    });
+  });
+
+  test('a POST goes out on a new connection when the server has closed the idle one', async () => {
+    const server = await serveRaw((socket) => socket.end(OK));
+    const hydra = testHydra({ retry: false });
+    for (const _ of range(5)) {
+      expect(await hydra.send(job(server.url))).toBe('ok');
+      await vi.waitFor(() => expect(server.sockets.size).toBe(0), { interval: 2 });
+    }
+  });
+
+  test('when a reused connection dies under a request, only an idempotent one is repeated', async () => {
+    const used = new WeakSet();
+    const { url } = await serveRaw((socket) =>
+      used.has(socket) ? socket.destroy() : used.add(socket.write(OK) && socket),
+    );
+    const hydra = testHydra();
+    await hydra.get(url);
+    expect(await hydra.get(url)).toMatchObject({ ok: true, attempts: 2 });
+    await expect(hydra.post(url)).rejects.toThrow(/may have acted.*keepAlive/);
+  });
+
+  test("undici's files are where the quick start expects them", async () => {
+    const undici = await import('undici');
+    expect((await import('undici/lib/dispatcher/client.js')).default).toBe(undici.Client);
+    expect((await import('undici/lib/core/connect.js')).default).toBe(undici.buildConnector);
+  });
+});
+
+describe('old servers', () => {
+  test('get header names in their customary spelling, and the user’s as given', async () => {
+    let head = '';
+    const { url } = await serveRaw((socket, text) => {
+      head = text;
+      socket.write(OK);
+    });
+    const options = { headers: { 'x-ODD': '1' }, auth: { type: 'bearer', token: 't' } };
+    await testHydra().send(job(url, { options }));
+    expect(
+      head
+        .match(/^[\w-]+(?=: )/gm)
+        .sort()
+        .join(' '),
+    ).toBe('Accept-Encoding Authorization Connection Content-Length Content-Type Host SOAPAction User-Agent x-ODD');
+  });
+
+  test.each([1, 7, 1000])('may send interim responses unasked, in pieces of %i bytes', async (size) => {
+    const answer = `HTTP/1.1 100 Continue\r\nServer: IIS\r\n\r\nHTTP/1.1 102 Processing\r\n\r\n${OK}`;
+    const { url } = await serveRaw(async (socket) => {
+      for (let at = 0; at < answer.length; at += size) {
+        socket.write(answer.slice(at, at + size));
+        await sleep(1);
+      }
+    });
+    const hydra = testHydra();
+    expect([await hydra.send(job(url)), await hydra.send(job(url))]).toEqual(['ok', 'ok']);
+  });
+
+  test('may end the body by closing the connection', async () => {
+    const { url } = await serveRaw((socket) => socket.end('HTTP/1.0 200 OK\r\n\r\nuntil the end'));
+    const hydra = testHydra();
+    for (const _ of range(3)) expect(await hydra.send(job(url))).toBe('until the end');
+  });
+
+  test.each([204, 304])('may state a length for a %i, which has no body', async (status) => {
+    const { url } = await serveRaw((socket) => socket.write(`HTTP/1.1 ${status} X\r\nContent-Length: 9\r\n\r\n`));
+    expect(await testHydra().post(url)).toMatchObject({ status, body: Buffer.alloc(0) });
+  });
+
+  test('a reset is not taken for the end of such a body', async () => {
+    const { url } = await serveRaw((socket) => {
+      socket.write('HTTP/1.0 200 OK\r\n\r\nhalf');
+      setTimeout(() => socket.resetAndDestroy(), 50);
+    });
+    expect(await failureOf(testHydra().post(url))).toMatchObject({ code: 'TRUNCATED' });
+  });
+
+  test.each([
+    ['HTTP/1.1 200 OK\r\nContent-Length: 9\r\n\r\nhalf', 'TRUNCATED'],
+    ['HTTP/1.0 200 OK\r\nContent-Length: 9\r\n\r\nhalf', 'TRUNCATED'],
+    ['HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n4\r\nhalf\r\n', 'TRUNCATED'],
+    ['HTTP/1.1 200 OK\r\nConnection: close\r\nTransfer-Encoding: chunked\r\n\r\n4\r\nhalf\r\n', 'TRUNCATED'],
+    ['HTTP/1.1 200 OK\r\nContent-', 'ECONNRESET'],
+    ['SSH-2.0-OpenSSH_9.2\r\n', 'BAD_RESPONSE'],
+    ['', 'ECONNRESET'],
+  ])('%j is %s', async (answer, code) => {
+    const { url } = await serveRaw((socket) => socket.end(answer));
+    expect(await failureOf(testHydra().post(url))).toMatchObject({ name: 'TransportError', code });
+  });
+});
+
+describe('timeouts and aborts', () => {
+  test('the timeout covers a body that trickles, and frees the socket', async () => {
+    const server = await serveRaw((socket) => {
+      socket.write('HTTP/1.0 200 OK\r\n\r\n');
+      const timer = setInterval(() => socket.write('.'), 5);
+      socket.on('close', () => clearInterval(timer));
+    });
+    const error = await failureOf(testHydra().get(server.url, { timeout: 100 }));
+    expect(error).toBeInstanceOf(TimeoutError);
+    expect(error.message).toContain('100 ms');
+    await vi.waitFor(() => expect(server.sockets.size).toBe(0));
+  });
+
+  test('the connect timeout covers the TLS handshake, and even a POST is retried after it', async () => {
+    const server = await serveRaw(() => {});
+    const hydra = testHydra({ connectTimeout: 30 });
+    await expect(hydra.post(`https://127.0.0.1:${server.port}`)).rejects.toThrow(/connectTimeout/);
+    expect(hydra.stats().retries).toBe(2);
+    await vi.waitFor(() => expect(server.sockets.size).toBe(0));
+  });
+
+  test('an endless timeout does not fire at once', async () => {
+    const { url } = await serveRaw((socket) => setTimeout(() => socket.write(OK), 20));
+    expect((await testHydra().get(url, { timeout: Number.POSITIVE_INFINITY })).ok).toBe(true);
+  });
+
+  const never = () => new Promise(() => {});
+  test.each([
+    ['preparing', { prepare: never }, 'http'],
+    ['building', { message: never }, 'http'],
+    ['connecting', {}, 'https'],
+    ['waiting', {}, 'http'],
+  ])('an abort ends a call that is %s', async (_, overrides, scheme) => {
+    const server = await serveRaw(() => {});
+    const hydra = testHydra();
+    const signal = AbortSignal.timeout(50);
+    const error = await failureOf(
+      hydra.send(job(`${scheme}://127.0.0.1:${server.port}`, { ...overrides, options: { signal } })),
+    );
+    expect(error).toMatchObject({ name: 'TransportError', code: 'ABORTED', cause: signal.reason });
+    expect(hydra.stats()).toMatchObject({ active: 0, queued: 0, failures: 1, retries: 0 });
+    await vi.waitFor(() => expect(server.sockets.size).toBe(0));
+  });
+
+  test("a fired signal sends nothing, the hydra's as well as the call's", async () => {
+    const server = await serveRaw(() => {});
+    const [fired, calm] = [AbortSignal.abort('why'), new AbortController().signal];
+    expect(await failureOf(testHydra().get(server.url, { signal: fired }))).toMatchObject({ cause: 'why' });
+    expect(await failureOf(testHydra({ signal: fired }).get(server.url, { signal: calm }))).toMatchObject({
+      cause: 'why',
+    });
+    expect(server.connections()).toBe(0);
+  });
+});
+
+describe('compression and the size limit', () => {
+  const text = 'Zoë '.repeat(100_000);
+  const sending = (encoding, body) =>
+    serve((_, response) => response.setHeader('Content-Encoding', encoding).end(body));
+
+  test.each([
+    ['gzip', gzipSync(text)],
+    ['X-Gzip', gzipSync(text)],
+    ['deflate', deflateSync(text)],
+    ['deflate', deflateRawSync(text)],
+    ['br', brotliCompressSync(text)],
+    ['deflate, gzip', gzipSync(deflateSync(text))],
+    ['gzip', Buffer.concat([gzipSync(text), Buffer.alloc(4)])],
+    ['UTF-8', text],
+  ])('decodes %s (%#)', async (encoding, body) => {
+    const { url } = await sending(encoding, body);
+    expect((await testHydra().get(url)).text()).toBe(text);
+  });
+
+  test('asks for compression unless told not to, and accepts an empty body', async () => {
+    const { url, requests } = await sending('gzip', '');
+    expect((await testHydra().get(url)).text()).toBe('');
+    await testHydra({ compression: false }).get(url);
+    expect(requests.map(({ headers }) => headers['accept-encoding'])).toEqual(['gzip, deflate, br', undefined]);
+  });
+
+  test.each([
+    ['gzip', gzipSync(text).subarray(0, -9), 'TRUNCATED'],
+    ['br', brotliCompressSync(text).subarray(0, -2), 'TRUNCATED'],
+    ['gzip', 'not gzip at all', 'BAD_RESPONSE'],
+  ])('broken %s is an error (%#)', async (encoding, body, code) => {
+    const { url } = await sending(encoding, body);
+    expect(await failureOf(testHydra().post(url))).toMatchObject({ code });
+  });
+
+  test('the limit counts bytes after decompression', async () => {
+    const { url } = await sending('gzip', gzipSync(Buffer.alloc(1_000_000)));
+    const hydra = testHydra();
+    expect((await hydra.get(url, { maxResponseBytes: 1_000_000 })).body.length).toBe(1_000_000);
+    expect(await failureOf(hydra.get(url, { maxResponseBytes: 999_999 }))).toMatchObject({ limit: 'maxResponseBytes' });
+  });
+
+  test.each([
+    [`HTTP/1.1 200 OK\r\nContent-Length: ${64 * 1024 * 1024 + 1}\r\n\r\n`, undefined],
+    [`HTTP/1.0 200 OK\r\n\r\n${'x'.repeat(11)}`, 10],
+  ])('the limit does not wait for the end (%#)', async (answer, maxResponseBytes) => {
+    const { url } = await serveRaw((socket) => socket.write(answer));
+    await expect(testHydra({ maxResponseBytes }).get(url)).rejects.toThrow(LimitError);
+  });
+});
+
+describe('transport', () => {
+  test('replaces only the exchange: it sees final headers, and its answer is decompressed', async () => {
+    const transport = vi.fn(async () => reply(gzipSync('stub'), 200, { 'Content-Encoding': 'gzip' }));
+    expect(await testHydra({ transport }).send(job('http://al:pw@shop.test/soap'))).toBe('stub');
+    expect(transport.mock.calls[0][0]).toMatchObject({
+      method: 'POST',
+      url: 'http://shop.test/soap',
+      operation: 'Lookup',
+      headers: { authorization: 'Basic YWw6cHc=', soapaction: '""' },
+      body: Buffer.from('<Lookup/>'),
+    });
+  });
+
+  test('can pass a changed request on to the network', async () => {
+    const { url } = await serve(({ text }, response) => response.end(text));
+    const transport = (request, network) => network({ ...request, url, body: Buffer.from('changed') });
+    expect(await testHydra({ transport }).send(job('http://shop.test'))).toBe('changed');
+  });
+
+  test('is timed out, and told so', async () => {
+    const transport = vi.fn(() => new Promise(() => {}));
+    await expect(testHydra({ transport, timeout: 10 }).get('http://shop.test')).rejects.toThrow(TimeoutError);
+    expect(transport.mock.calls[0][0].signal.aborted).toBe(true);
+  });
+
+  test.each([
+    [new TransportError('dropped', { code: 'ECONNRESET' }), false, 1],
+    [new TransportError('dropped', { code: 'ECONNRESET' }), true, 3],
+    [new TransportError('refused', { code: 'ECONNREFUSED' }), false, 3],
+    [new LimitError('no stub', { limit: 'x' }), true, 1],
+  ])('throwing %s with idempotent %s is tried %i times', async (error, idempotent, tries) => {
+    const transport = vi.fn(() => Promise.reject(error));
+    expect(await failureOf(testHydra({ transport }).post('http://shop.test', { idempotent }))).toBe(error);
+    expect(transport).toHaveBeenCalledTimes(tries);
+  });
+});

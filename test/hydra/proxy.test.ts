@@ -1,0 +1,118 @@
+import { createServer } from 'node:http';
+import { createServer as createSecureServer } from 'node:https';
+import { connect } from 'node:net';
+import { inspect } from 'node:util';
+import { afterEach, expect, test, vi } from 'vitest';
+import { proxyFor } from '../../src/hydra/proxy.js';
+import { targetOf } from '../../src/hydra/target.js';
+import { freePort } from '../support/programs.js';
+import { serve } from '../support/server.js';
+import { failureOf, listen, pem, serveRaw, serveTls, testHydra } from './support.js';
+
+afterEach(() => vi.unstubAllEnvs());
+
+const ca = pem('ca.pem');
+const CREDENTIALS = `Basic ${btoa('al:p@ss%')}`;
+const leak = (request, response) => response.end(`direct ${request.headers['proxy-authorization']}`);
+
+/** Answers whole requests itself, and opens tunnels to loopback. */
+async function startProxy(secure = false) {
+  const seen = [];
+  const note = ({ method, url, headers }) => seen.push([method, url, headers['proxy-authorization']]);
+  const server = secure ? createSecureServer({ cert: pem('server.pem'), key: pem('server.key') }) : createServer();
+  server.on('request', (request, response) => note(request) && response.end('proxied'));
+  server.on('connect', (request, socket) => {
+    note(request);
+    const upstream = connect(Number(request.url.split(':')[1]), '127.0.0.1', () => {
+      socket.write('HTTP/1.0 200 Connection established\r\n\r\n');
+      socket.pipe(upstream).pipe(socket);
+    });
+    upstream.on('error', () => socket.destroy());
+    socket.on('error', () => {}).on('close', () => upstream.destroy());
+  });
+  return { ...(await listen(server, secure ? 'https' : 'http')), seen };
+}
+
+test('hands an http request over whole, with the credentials in the URL', async () => {
+  const proxy = await startProxy();
+  const { url } = await serve(leak);
+  const hydra = testHydra({ proxy: proxy.url.replace('//', '//al:p%40ss%@') });
+  expect((await hydra.get(`${url}/a?b`)).text()).toBe('proxied');
+  expect((await hydra.get(url, { proxy: false })).text()).toBe('direct undefined');
+  expect(proxy.seen).toEqual([['GET', `${url}/a?b`, CREDENTIALS]]);
+});
+
+test.each([
+  ['https', false],
+  ['https', true],
+  ['http', false],
+])('tunnels %s (TLS to the proxy: %s), and keeps the tunnel and the credentials', async (scheme, secure) => {
+  const { url: proxyUrl, seen } = await startProxy(secure);
+  const { url } = await (scheme === 'https' ? serveTls(leak) : serve(leak));
+  const proxy = { url: proxyUrl, username: 'al', password: 'p@ss%', tls: { ca }, tunnel: scheme === 'http' };
+  const hydra = testHydra({ proxy, tls: { ca } });
+  expect([(await hydra.get(url)).text(), (await hydra.get(url)).text()]).toEqual(Array(2).fill('direct undefined'));
+  expect(seen).toEqual([['CONNECT', new URL(url).host, CREDENTIALS]]);
+});
+
+test('verifies the server inside the tunnel', async () => {
+  const { url } = await serveTls(leak, { name: 'elsewhere' });
+  await expect(testHydra({ proxy: (await startProxy()).url, tls: { ca } }).get(url)).rejects.toThrow(/tls\.servername/);
+});
+
+test('says when the proxy is at fault, without its password', async () => {
+  const { url } = await serveTls(leak);
+  const refusing = await serveRaw((socket) => socket.write('HTTP/1.1 407 Who\r\nContent-Length: 0\r\n\r\n'));
+  const silent = await serveRaw(() => {});
+  const through = (port, options = {}) =>
+    failureOf(testHydra({ proxy: `al:hunter2@127.0.0.1:${port}` }).get(url, options));
+  const errors = [
+    await through(refusing.port),
+    await through(await freePort()),
+    await through(silent.port, { connectTimeout: 20 }),
+  ];
+  expect(errors).toMatchObject([
+    { code: 'PROXY_REFUSED', message: expect.stringMatching(/at the proxy.*407/) },
+    { code: 'ECONNREFUSED', message: expect.stringMatching(/at the proxy/) },
+    { code: 'ETIMEDOUT' },
+  ]);
+  expect(inspect(errors)).not.toContain('hunter2');
+  expect(refusing.connections()).toBe(1);
+  await vi.waitFor(() => expect(refusing.sockets.size + silent.sockets.size).toBe(0));
+});
+
+test('follows the environment unless an option says otherwise', async () => {
+  const proxy = await startProxy();
+  const [plain, secure] = [await serve(leak), await serveTls(leak)];
+  vi.stubEnv('http_proxy', proxy.url);
+  vi.stubEnv('HTTPS_PROXY', proxy.url);
+  vi.stubEnv('no_proxy', 'other.test');
+  await testHydra().get(plain.url);
+  await testHydra({ tls: { ca } }).get(secure.url);
+  await testHydra({ proxy: false }).get(plain.url);
+  vi.stubEnv('no_proxy', '127.0.0.1');
+  await testHydra().get(plain.url);
+  expect(proxy.seen.map(([method]) => method)).toEqual(['GET', 'CONNECT']);
+});
+
+test.each([
+  ['*', 'http://a.test', true],
+  ['a.test', 'http://erp.a.test', true],
+  ['b.test, .A.test', 'http://a.test', true],
+  ['*.a.test', 'http://erp.a.test', true],
+  ['a.test', 'http://nota.test', false],
+  ['a.test:80', 'http://a.test', true],
+  ['a.test:81', 'http://a.test', false],
+  ['192.0.2.0/24', 'http://192.0.2.7', true],
+  ['192.0.2.0/24', 'http://198.51.100.7', false],
+  ['2.7', 'http://192.0.2.7', false],
+  ['::1', 'http://[::1]:8080', true],
+  ['[::1]:8080', 'http://[::1]:8080', true],
+  ['', 'http://a.test', false],
+])('no_proxy=%s exempts %s: %s', (exceptions, url, exempt) => {
+  expect(proxyFor(targetOf(url), undefined, { http: 'proxy.test:3128', exceptions }) === undefined).toBe(exempt);
+});
+
+test('refuses a SOCKS proxy by name', () => {
+  expect(() => proxyFor(targetOf('http://a.test'), 'socks5://proxy.test', {})).toThrow(/SOCKS/);
+});
