@@ -1,16 +1,13 @@
 import type { SaxesParser } from 'saxes';
 import { ParseError } from '../../errors.js';
-import { lazyPackage } from '../../xml/lazy.js';
 import { DEFAULT_MAX_DEPTH, DEFAULT_MAX_NODES, tooDeep, tooManyNodes } from '../../xml/limits.js';
+import { createSaxesParser } from '../../xml/saxes.js';
 import { cdataSections } from '../../xml/write/escape.js';
+import { LONG_TEXT, plainRoot } from './plain.js';
 import { decodeReferences } from './references.js';
-
-const saxes = lazyPackage<typeof import('saxes')>('saxes');
 
 const FIRST_MARK = /[^ \t\r\n\uFEFF]|$/;
 const ATTRIBUTE_WEIGHT = 3;
-/** fast-xml-parser collects text one character at a time, at 32 bytes each, but takes CDATA as one slice. */
-const LONG_TEXT = 256;
 
 export interface CheckOptions {
   readonly maxDepth?: number | undefined;
@@ -25,7 +22,11 @@ export interface CheckOptions {
  */
 export function checkedRoot(xml: string, options: CheckOptions): string {
   const { maxDepth = DEFAULT_MAX_DEPTH, maxNodes = DEFAULT_MAX_NODES } = options;
-  const { parser, start } = createParser(xml, options);
+  return plainRoot(xml, maxDepth, maxNodes) ?? simplifiedRoot(xml, maxDepth, maxNodes, options.lenient === true);
+}
+
+function simplifiedRoot(xml: string, maxDepth: number, maxNodes: number, lenient: boolean): string {
+  const { parser, start } = createParser(xml, lenient);
   let root = '';
   /** How much of the document is in `root`, or has been left out of it. */
   let copied = 0;
@@ -89,8 +90,8 @@ export function checkedRoot(xml: string, options: CheckOptions): string {
 }
 
 /** A `ParseError` at the start tag of a well-formed document's element, counted from 0. */
-export function errorAtElement(xml: string, index: number, problem: string): ParseError {
-  const { parser, start } = createParser(xml, { lenient: true });
+export function errorAtElement(xml: string, index: number, problem: string, lenient = false): ParseError {
+  const { parser, start } = createParser(xml, lenient);
   let seen = 0;
   let domDepth = 0;
   let offset = 0;
@@ -105,11 +106,9 @@ export function errorAtElement(xml: string, index: number, problem: string): Par
   return errorAt(xml, offset, 'Invalid XML-RPC', problem);
 }
 
-function createParser(xml: string, { lenient }: CheckOptions): { parser: SaxesParser; start: number } {
+function createParser(xml: string, lenient: boolean): { parser: SaxesParser; start: number } {
   const start = xml.search(FIRST_MARK);
-  const parser = new (saxes().SaxesParser)({ defaultXMLVersion: '1.0', forceXMLVersion: true }) as SaxesParser;
-  // The test that the parser puts character references to. It offers no option for it.
-  if (lenient) Object.assign(parser, { isChar: (code: number) => code <= 0x10ffff });
+  const parser = createSaxesParser(false, lenient);
   const fail = (problem: string): never => {
     throw errorAt(xml, Math.min(start + parser.position, xml.length) - 1, 'Malformed XML', problem);
   };

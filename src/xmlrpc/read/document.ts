@@ -48,7 +48,7 @@ export function readDocument(xml: string, root: 'methodCall' | 'methodResponse',
   try {
     return build(checked, new DocumentBuilder(root, options));
   } catch (error) {
-    throw error instanceof Violation ? errorAtElement(xml, error.index, error.message) : error;
+    throw error instanceof Violation ? errorAtElement(xml, error.index, error.message, options.lenient) : error;
   }
 }
 
@@ -59,7 +59,7 @@ export function readResponse(xml: string, options: ReadOptions): { isFault: bool
   if (fault) return { isFault: true, value: fault.value };
   if (params && params.length <= 1) return { isFault: false, value: params[0] };
   const problem = params ? `it has ${params.length} results, and may have one` : 'it has neither <params> nor <fault>';
-  throw errorAtElement(xml, 0, problem);
+  throw errorAtElement(xml, 0, problem, options.lenient);
 }
 
 function build(xml: string, target: DocumentBuilder): RpcDocument {
