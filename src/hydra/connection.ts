@@ -3,12 +3,15 @@ import type { Client, Dispatcher } from 'undici';
 import type { Attempt } from './attempt.js';
 import { startTimer } from './cancel.js';
 import { connectTimeoutError } from './failures.js';
+import type { ResponseHeaders } from './headers.js';
 import { DEFAULT_CONNECT_TIMEOUT } from './options.js';
 import { tolerateOldServers } from './quirks.js';
 import type { Route } from './route.js';
 import { handOver, loadedUndici } from './undici.js';
 
 type Connected = (...outcome: [null, Socket] | [Error, null]) => void;
+
+const PROBATION = 20;
 
 /** One keep-alive connection, driven by an undici client. It carries one request at a time. */
 export class Connection {
@@ -20,6 +23,7 @@ export class Connection {
   /** Closes it as soon as it is released. */
   retired = false;
   #holders = 0;
+  #releasedAt = 0;
   #attempt: Attempt | undefined;
   #stopConnecting: ((reason: Error) => void) | undefined;
   #beforeRequest: (() => void) | undefined;
@@ -44,6 +48,7 @@ export class Connection {
 
   release(): void {
     this.#holders -= 1;
+    if (!this.route.keepsAlive) this.#releasedAt = performance.now();
     if (this.#holders > 0) return;
     this.#attempt = undefined;
     if (this.retired || !this.socket || this.socket.destroyed) void this.close();
@@ -59,6 +64,36 @@ export class Connection {
   beginRequest(): void {
     this.requests += 1;
     this.#beforeRequest?.();
+  }
+
+  /** Learns from a response whether the connection is safe to use again. */
+  noteResponse(headers: ResponseHeaders): void {
+    const { route } = this;
+    if (route.keepsAlive && !route.forward) return;
+    const promised = /keep-alive/i.test(`${headers.connection} ${headers['proxy-connection']}`);
+    route.keepsAlive = promised || this.requests > 1;
+    // Tinyproxy, for one, hangs up after every response without a word.
+    if (route.forward && !promised) this.retired = true;
+  }
+
+  /**
+   * Some servers hang up just after each response without saying so, and a POST written in that instant could be
+   * neither answered nor repeated. Until a server has shown otherwise, reuse waits a moment for such a goodbye.
+   */
+  probation(): Promise<void> | undefined {
+    const { socket } = this;
+    if (this.route.keepsAlive || socket === undefined || socket.destroyed) return undefined;
+    const remaining = this.#releasedAt + PROBATION - performance.now();
+    if (remaining <= 0) return undefined;
+    return new Promise((resolve) => {
+      const finish = () => {
+        clearTimeout(timer);
+        socket.off('close', finish);
+        resolve();
+      };
+      const timer = setTimeout(finish, remaining);
+      socket.on('close', finish);
+    });
   }
 
   /** Drops the socket, open or opening, and fails the request on it. */

@@ -15,7 +15,10 @@ export const network: Send = (request, attempt) =>
     const connection = request.connection?.hold() ?? attempt.call.engine.pools.take(request, attempt.call);
     const exchange = new Exchange(request, attempt, connection, resolve, reject);
     attempt.onCancel = (reason) => exchange.fail(reason);
-    connection.dispatch(dispatchOptions(request, attempt, connection), exchange, attempt);
+    const options = dispatchOptions(request, attempt, connection);
+    const probation = connection.probation();
+    if (probation) void probation.then(() => connection.dispatch(options, exchange, attempt));
+    else connection.dispatch(options, exchange, attempt);
   });
 
 function dispatchOptions(request: WireRequest, attempt: Attempt, { route }: Connection): Dispatcher.DispatchOptions {
@@ -84,6 +87,7 @@ class Exchange implements Dispatcher.DispatchHandler {
     this.#stage = 'receiving';
     this.#status = status;
     this.#headers = headers;
+    this.connection.noteResponse(headers);
     attempt.headAt = performance.now();
     if ((status === 204 || status === 304) && Number(headers['content-length']) > 0) {
       // These have no body whatever length they state, but undici would report it missing.

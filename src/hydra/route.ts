@@ -15,6 +15,8 @@ export interface Way {
 export class Route {
   readonly dial: Dial;
   readonly forward: Way['forward'];
+  /** Whether the other side has promised to keep connections open, or been seen to. */
+  keepsAlive = false;
   readonly #all = new Set<Connection>();
   /** The last to be used is the first to be reused, since it is the least likely to have gone stale. */
   readonly #idle: Connection[] = [];

@@ -51,6 +51,15 @@ describe('connections', () => {
     }
   });
 
+  test('POSTs in quick succession all reach a server that hangs up after each, unannounced', async () => {
+    const { url } = await serveRaw((socket) => {
+      socket.removeAllListeners('data').write(OK);
+      setTimeout(() => socket.destroy(), 1);
+    });
+    const hydra = testHydra({ retry: false });
+    for (const _ of range(20)) expect(await hydra.send(job(url))).toBe('ok');
+  });
+
   test('when a reused connection dies under a request, only an idempotent one is repeated', async () => {
     const used = new WeakSet();
     const { url } = await serveRaw((socket) =>
