@@ -1,0 +1,69 @@
+import { createHash, randomBytes } from 'node:crypto';
+import { EnvelopeEditor } from '../soap/envelope-editor.js';
+import type { SoapPlugin } from '../soap/plugin.js';
+import { OutElement } from '../xml/write/element.js';
+import { illegalCharacterIn } from '../xml/write/escape.js';
+import { checkOptions, flag, oneOf, type Rule } from './check.js';
+import { addToSecurityHeader, type SecurityHeaderOptions, securityHeader } from './header.js';
+import { BASE64_BINARY, PASSWORD_DIGEST, PASSWORD_TEXT, WSSE_NS } from './namespaces.js';
+
+/** The options of `usernameToken()`. */
+export interface UsernameTokenOptions extends SecurityHeaderOptions {
+  /** The user name. */
+  readonly username: string;
+  /** The password. A digest also takes bytes, for a server that wants the password's hash in its place. */
+  readonly password: string | Uint8Array;
+  /** `'text'` sends the password itself, and `'digest'` the SHA-1 of nonce, Created and password. Default: `'text'`. */
+  readonly passwordType?: 'text' | 'digest' | undefined;
+  /** Whether to send a Nonce. Default: true. */
+  readonly nonce?: boolean | undefined;
+  /** Whether to send Created. Default: true. */
+  readonly created?: boolean | undefined;
+}
+
+const text: Rule = (value) => (typeof value === 'string' ? illegalCharacterIn(value) : 'Expected a string.');
+
+/** A plugin that sends a UsernameToken, with a fresh Nonce and Created for each attempt. It replaces an earlier one. */
+export function usernameToken(options: UsernameTokenOptions): SoapPlugin {
+  checkOptions('usernameToken', options, {
+    username: (value) => (value === '' ? 'It is empty.' : text(value)),
+    password: (value) => (value instanceof Uint8Array && options.passwordType === 'digest' ? undefined : text(value)),
+    passwordType: oneOf(['text', 'digest']),
+    nonce: flag,
+    created: flag,
+    mustUnderstand: flag,
+  });
+  const settings = { ...options };
+  const plugin: SoapPlugin = {
+    egress(message) {
+      const editor = new EnvelopeEditor(message.xml);
+      const earlier = securityHeader(editor)?.child(WSSE_NS, 'UsernameToken');
+      if (earlier) editor.remove(earlier);
+      addToSecurityHeader(editor, [createToken(settings)], settings);
+      message.xml = editor.toString();
+    },
+  };
+  const { username, password, passwordType = 'text' } = settings;
+  // Not enumerable, so that printing the plugin or the options around it shows no password.
+  return Object.defineProperty(plugin, 'identity', {
+    value: JSON.stringify(['usernameToken', username, Buffer.from(password).toString('base64'), passwordType]),
+  });
+}
+
+function createToken(options: UsernameTokenOptions): OutElement {
+  const nonce = randomBytes(options.nonce === false ? 0 : 16);
+  const created = options.created === false ? '' : new Date().toISOString();
+  const isDigest = options.passwordType === 'digest';
+  const password = isDigest
+    ? createHash('sha1').update(nonce).update(created).update(options.password).digest('base64')
+    : String(options.password);
+  const token = new OutElement('wsse:UsernameToken', [
+    new OutElement('wsse:Username', [options.username]),
+    new OutElement('wsse:Password', [password]).set('Type', isDigest ? PASSWORD_DIGEST : PASSWORD_TEXT),
+  ]);
+  if (nonce.length > 0) {
+    token.children.push(new OutElement('wsse:Nonce', [nonce.toString('base64')]).set('EncodingType', BASE64_BINARY));
+  }
+  if (created) token.children.push(new OutElement('wsu:Created', [created]));
+  return token;
+}
