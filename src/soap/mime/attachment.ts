@@ -1,4 +1,5 @@
 import { createReadStream, statSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { ValidationError } from '../../errors.js';
 import { XOP_NS } from '../../xml/namespaces.js';
 import { OutElement } from '../../xml/write/element.js';
@@ -35,7 +36,8 @@ export class Attachment extends XmlValue {
   constructor(source: AttachmentSource, { contentType, id, filename }: AttachmentOptions) {
     super((element, writer) => refer(this, element, writer));
     this.size = sizeOf(source);
-    this.#source = source;
+    // The working directory may have changed by the time that the file is read.
+    this.#source = 'file' in source && typeof source.file === 'string' ? { file: resolve(source.file) } : source;
     this.id = headerText(id ?? `${crypto.randomUUID()}@soap-hydra`, 'id', /^[!-;=?-~]+$/);
     const type = contentType ?? ((source instanceof Blob && source.type) || 'application/octet-stream');
     this.contentType = headerText(type, 'contentType', /^[ -~]+$/);
@@ -52,6 +54,11 @@ export class Attachment extends XmlValue {
     const source = this.#source;
     if (source instanceof Uint8Array) yield source;
     else yield* source instanceof Blob ? source.stream() : createReadStream(source.file);
+  }
+
+  /** @internal The same content under another id. */
+  copy(id: string): Attachment {
+    return new Attachment(this.#source, { id, contentType: this.contentType, filename: this.filename });
   }
 }
 
@@ -76,8 +83,14 @@ export function soapWithAttachments(): SoapPlugin {
 export const NO_PACKAGING =
   'An attachment needs plugins: [mtom()] or [soapWithAttachments()]. Plain bytes are sent inline.';
 
-function refer(part: Attachment, element: OutElement, writer: BodyWriter): void {
+function refer(given: Attachment, element: OutElement, writer: BodyWriter): void {
   if (writer.packaging === undefined) writer.fail(NO_PACKAGING);
+  if (writer.packaging === 'swa' ? element.get('href') !== undefined : element.children.length > 0) {
+    writer.fail('An attachment needs an element of its own.');
+  }
+  // MTOM forbids two references to one part, and WCF refuses them.
+  const isRepeat = writer.packaging === 'mtom' && writer.attachments.includes(given);
+  const part = isRepeat ? given.copy(`${writer.attachments.length}.${given.id}`) : given;
   writer.attachments.push(part);
   if (writer.packaging === 'swa') element.set('href', part.href);
   else element.children.push(new OutElement('xop:Include').set('xmlns:xop', XOP_NS).set('href', part.href));

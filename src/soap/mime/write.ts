@@ -13,7 +13,7 @@ export function writeMultipart(
   packaging: 'mtom' | 'swa',
 ): Message {
   const boundary = `part-${crypto.randomUUID()}`;
-  const { outer, root } = contentTypes(headers['content-type'] ?? 'text/xml', packaging);
+  const { outer, root } = contentTypes(headers['content-type'] ?? 'text/xml', envelope, packaging);
   const head = (id: string, contentType: string, extra = ''): string =>
     `--${boundary}\r\nContent-Type: ${contentType}\r\nContent-Transfer-Encoding: binary\r\nContent-ID: <${id}>\r\n${extra}\r\n`;
   const pieces: (Uint8Array | Attachment)[] = [
@@ -35,12 +35,16 @@ export function writeMultipart(
 /** Each attachment once. Two different ones with one id would be taken for each other. */
 export function distinctAttachments(attachments: readonly Attachment[]): Attachment[] {
   const distinct = [...new Set(attachments)];
-  if (new Set(distinct.map(({ id }) => id)).size === distinct.length) return distinct;
-  throw new ValidationError('Two attachments have the same id. Give each its own.', { path: 'attachments' });
+  if (new Set([ROOT_ID, ...distinct.map(({ id }) => id)]).size > distinct.length) return distinct;
+  throw new ValidationError('Two parts have the same id. Give each its own.', { path: 'attachments' });
 }
 
-function contentTypes(plain: string, packaging: 'mtom' | 'swa'): { outer: string; root: string } {
-  const { essence, charset = 'utf-8', parameters } = parseContentType(plain);
+function contentTypes(plain: string, envelope: Uint8Array, packaging: 'mtom' | 'swa'): { outer: string; root: string } {
+  const { essence, charset = declaredEncoding(envelope), parameters } = parseContentType(plain);
+  // It goes into a MIME header, which the HTTP client does not check.
+  if (essence === '' || /[^\t -~]/.test(plain)) {
+    throw new ValidationError("Expected a media type on one line, such as 'text/xml'.", { path: 'contentType' });
+  }
   const action = parameters.has('action') ? `; action=${quote(parameters.get('action') ?? '')}` : '';
   if (packaging === 'swa') return { outer: `type=${quote(essence)}${action}`, root: plain };
   // By the XOP specification the action belongs inside start-info. WCF and Axis2 look for it beside that.
@@ -49,6 +53,12 @@ function contentTypes(plain: string, packaging: 'mtom' | 'swa'): { outer: string
     outer: `type="application/xop+xml"; start-info=${inner}${action}`,
     root: `application/xop+xml; charset=${charset}; type=${inner}`,
   };
+}
+
+/** WCF refuses a root part without a charset, so one is found even when the `contentType` option names none. */
+function declaredEncoding(envelope: Uint8Array): string {
+  const start = Buffer.from(envelope.subarray(0, 200)).toString('latin1').replaceAll('\0', '');
+  return /<\?xml [^>]*encoding="([\w.-]+)"/.exec(start)?.[1] ?? 'utf-8';
 }
 
 function disposition({ filename }: Attachment): string {
