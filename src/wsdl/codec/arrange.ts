@@ -1,0 +1,145 @@
+import { ANY_KEY, type Field, type Layout, ORDER_KEY, type Term } from '../schema/layout.js';
+import { listOf } from '../suggest.js';
+
+/** Why the given elements fit no order that the schema allows. */
+export class Misarrangement {
+  constructor(
+    readonly problem: string,
+    readonly field?: Field,
+  ) {}
+}
+
+export function tooFew(field: Field, min: number): Misarrangement {
+  if (min > 1) return new Misarrangement(`The schema requires at least ${min} of these.`, field);
+  if (!field.element) return new Misarrangement('The schema requires an element of your choice here.', field);
+  return new Misarrangement(
+    `This element is required.${field.element.nillable ? ' Pass null to send it as nil.' : ''}`,
+    field,
+  );
+}
+
+export function tooMany(field: Field): Misarrangement {
+  return new Misarrangement(`The schema allows at most ${field.max} of these.`, field);
+}
+
+/** Puts elements in the order of the content model. `counts` says how many each field has. */
+export function arrange(layout: Layout, counts: readonly number[], mayOmit: MayOmit): Field[] | Misarrangement {
+  const arrangement = new Arrangement([...counts], mayOmit);
+  const failure = arrangement.place(layout.model);
+  const surplus = layout.fields.find((field) => arrangement.has(field));
+  if (!surplus) return failure ?? arrangement.order;
+  if ((counts[surplus.index] ?? 0) > surplus.max) return tooMany(surplus);
+  if (failure) return failure;
+  const rival = rivalOf(surplus, layout.model, arrangement.order);
+  if (rival) return new Misarrangement(`The schema allows either this or ${rival.key}, not both.`, surplus);
+  return new Misarrangement(`The schema has no place for this many. If the order matters, give ${ORDER_KEY}.`, surplus);
+}
+
+/** Whether the content model allows the elements in exactly this order. */
+export function allows({ model }: Layout, order: readonly Field[]): boolean {
+  return matchFrom(model, order, 0) === order.length;
+}
+
+/** Says that a required element may be left out: it has a value of its own, or SOAP encoding reads it as null. */
+export type MayOmit = (field: Field) => boolean;
+
+class Arrangement {
+  readonly order: Field[] = [];
+
+  constructor(
+    readonly left: number[],
+    readonly mayOmit: MayOmit,
+  ) {}
+
+  has(field: Field): boolean {
+    return (this.left[field.index] ?? 0) > 0;
+  }
+
+  /** Places as many elements as the term takes. A group that repeats takes one round after another. */
+  place(term: Term): Misarrangement | undefined {
+    if (term.kind === 'field') return this.#placeField(term.field, term.min, term.max);
+    for (let round = 0; round < term.max; round += 1) {
+      const before = this.order.length;
+      const isNeeded = round < term.min;
+      if (!isNeeded && !term.fields.some((field) => this.has(field))) break;
+      const failure = term.kind === 'choice' ? this.#choose(term.terms) : this.#inTurn(term.terms);
+      // What an optional round could not take may belong to a later term.
+      if (
+        failure &&
+        !isNeeded &&
+        term.fields.every((field) => field.min > 0 || !this.has(field)) &&
+        this.order.length === before
+      )
+        break;
+      if (failure || this.order.length === before) return failure;
+    }
+    return undefined;
+  }
+
+  #placeField(field: Field, min: number, max: number): Misarrangement | undefined {
+    const count = Math.min(this.left[field.index] ?? 0, max);
+    if (count === 0 && min > 0 && this.mayOmit(field)) this.order.push(field);
+    else if (count < min) return tooFew(field, min);
+    for (let placed = 0; placed < count; placed += 1) this.order.push(field);
+    this.left[field.index] = (this.left[field.index] ?? 0) - Math.max(count, Math.min(min, 1));
+    return undefined;
+  }
+
+  #inTurn(terms: readonly Term[]): Misarrangement | undefined {
+    for (const term of terms) {
+      const failure = this.place(term);
+      if (failure) return failure;
+    }
+    return undefined;
+  }
+
+  /** Takes the branch that has room for the most of the given keys; of equals, the first that is complete. */
+  #choose(branches: readonly Term[]): Misarrangement | undefined {
+    const fit = branches.map(({ fields }) => fields.filter((field) => this.has(field)).length);
+    const best = Math.max(...fit);
+    if (best === 0) {
+      if (branches.some(isEmptiable)) return undefined;
+      const firsts = branches.map(({ fields }) => (fields.find(({ element }) => element) ?? fields[0])?.key ?? ANY_KEY);
+      return new Misarrangement(`The schema requires one of: ${listOf([...new Set(firsts)])}.`);
+    }
+    let firstFailure: Misarrangement | undefined;
+    for (const branch of branches.filter((_, index) => fit[index] === best)) {
+      const before = this.order.length;
+      const failure = this.place(branch);
+      if (!failure) return undefined;
+      firstFailure ??= failure;
+      for (const { index } of this.order.splice(before)) this.left[index] = (this.left[index] ?? 0) + 1;
+    }
+    return firstFailure;
+  }
+}
+
+export function isEmptiable(term: Term): boolean {
+  if (term.min === 0) return true;
+  if (term.kind === 'field') return false;
+  return term.kind === 'choice' ? term.terms.some(isEmptiable) : term.terms.every(isEmptiable);
+}
+
+/** A placed field that is in another branch of a choice. */
+function rivalOf(field: Field, term: Term, placed: readonly Field[]): Field | undefined {
+  if (term.kind === 'field' || !term.fields.includes(field)) return undefined;
+  const own = term.terms.filter(({ fields }) => fields.includes(field));
+  const inner = own.map((branch) => rivalOf(field, branch, placed)).find(Boolean);
+  if (inner || term.kind === 'sequence') return inner;
+  return term.fields.find((other) => placed.includes(other) && !own.some(({ fields }) => fields.includes(other)));
+}
+
+/** Where the term's match ends, or -1. Schemas must be unambiguous, so taking all that fits is right. */
+function matchFrom(term: Term, order: readonly Field[], start: number): number {
+  let position = start;
+  for (let round = 0; round < term.max; round += 1) {
+    let end: number;
+    if (term.kind === 'field') end = order[position] === term.field ? position + 1 : -1;
+    else if (term.kind === 'choice') end = Math.max(...term.terms.map((branch) => matchFrom(branch, order, position)));
+    else end = term.terms.reduce((at, inner) => (at < 0 ? at : matchFrom(inner, order, at)), position);
+    if (end < 0) return round < term.min ? -1 : position;
+    if (end === position) break;
+    position = end;
+  }
+  return position;
+}

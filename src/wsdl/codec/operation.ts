@@ -1,0 +1,164 @@
+import { MappingError } from '../../errors.js';
+import { Misfit, toMappingError } from '../../mapping/misfit.js';
+import type { Scope } from '../../mapping/scope.js';
+import { XmlValue } from '../../soap/body/value.js';
+import type { SoapFault } from '../../soap/fault.js';
+import type { SoapReply } from '../../soap/reply.js';
+import { localNameOf, type QName } from '../../xml/names.js';
+import type { XmlElement } from '../../xml/tree.js';
+import { DeclaredFault } from '../fault.js';
+import type { MessageModel, OperationModel } from '../port.js';
+import type { ElementParticle } from '../schema/model.js';
+import type { Schema } from '../schema/schema.js';
+import { Decoder, type Read } from './decoder.js';
+import { Encoder } from './encoder.js';
+import { type Fill, isRecord, Output } from './output.js';
+
+/** The compiled types of one schema, which all its clients share. */
+export class Codec {
+  readonly encoder: Encoder;
+  readonly decoder: Decoder;
+
+  constructor(readonly schema: Schema) {
+    this.encoder = new Encoder(schema);
+    this.decoder = new Decoder(schema);
+  }
+
+  /** Writes a message into the Body. */
+  messageFill({ element, body }: MessageModel): Fill {
+    return element ? this.encoder.appender(element) : this.encoder.fill(body ?? '');
+  }
+}
+
+/** Writes the request of one operation, and reads its reply and faults. */
+export class OperationCodec {
+  readonly #fillBody: Fill;
+  readonly #readOutput: Read | undefined;
+  readonly #outputName: QName | undefined;
+
+  constructor(
+    readonly model: OperationModel,
+    readonly codec: Codec,
+  ) {
+    const { output } = model;
+    this.#fillBody = codec.messageFill(model.input);
+    this.#readOutput = output && codec.decoder.reader(output.element ?? { type: output.body ?? '' });
+    this.#outputName = output?.element && codec.schema.prefixes.expand(output.element.name);
+  }
+
+  body(input: unknown, fromText: boolean): XmlValue {
+    return new XmlValue((element, writer) => {
+      // Paths start with the operation, as they do for a hand-written call.
+      writer.trail.splice(0, writer.trail.length, this.model.name);
+      this.#fillBody(element, input === undefined ? this.#noInput() : input, new Output(writer, fromText));
+    });
+  }
+
+  /** How well the input's keys fit, for choosing among overloads: they are all the parts, or some, or not. */
+  fit(input: unknown): number {
+    const { schema } = this.codec;
+    const type = schema.type(this.model.input.element?.type ?? this.model.input.body ?? '');
+    const keys = isRecord(input) ? Object.keys(input).filter((key) => input[key] !== undefined) : [];
+    const fields = type.kind === 'complex' ? schema.layout(type).fields : [];
+    if (!keys.every((key) => fields.some((field) => field.key === key))) return 0;
+    return fields.every(({ key, min }) => min === 0 || keys.includes(key)) ? 2 : 1;
+  }
+
+  output(reply: SoapReply): unknown {
+    if (!this.#readOutput) return undefined;
+    const element = this.#outputElement(reply);
+    return element ? read(this.#readOutput, element, reply.scope) : {};
+  }
+
+  headers(reply: SoapReply): Record<string, unknown> {
+    const blocks = reply.header?.element.elements() ?? [];
+    return Object.fromEntries(
+      (this.model.output?.headers ?? []).flatMap((header) => {
+        const block = this.#find(blocks, header);
+        return block ? [[block.name.localName, read(this.codec.decoder.reader(header), block, reply.scope)]] : [];
+      }),
+    );
+  }
+
+  /** The fault with its detail decoded, if it is a declared one. A fault is worth more than a detail that misfits. */
+  fault(fault: SoapFault): SoapFault {
+    const { detail } = fault;
+    const entries = detail?.element.elements() ?? [];
+    for (const { name: faultName, element: declared } of this.model.faults ?? []) {
+      const entry = this.#find(entries, declared);
+      if (!detail || !entry || !this.#isOfType(entry, declared)) continue;
+      try {
+        const data = read(this.codec.decoder.reader(declared), entry, detail.scope);
+        const { request, response, message } = fault;
+        return new DeclaredFault({ ...fault, request, response, message, faultName, data });
+      } catch (error) {
+        if (!(error instanceof MappingError)) throw error;
+      }
+    }
+    return fault;
+  }
+
+  #noInput(): unknown {
+    const { element } = this.model.input;
+    return element && this.codec.schema.type(element.type).kind === 'simple' ? '' : {};
+  }
+
+  /** `undefined` for an empty reply to an operation that has nothing to say. */
+  #outputElement(reply: SoapReply): XmlElement | undefined {
+    const name = this.#outputName;
+    const fail = (problem: string): never => {
+      const expected = name ? `<${name.localName}>` : 'its parts';
+      const message = `The reply to ${this.model.name} ${problem}, where the WSDL has ${expected}. Check the endpoint and the port.`;
+      throw new MappingError(message, { ...reply.scope.exchange, path: name?.localName });
+    };
+    if (reply.isEmpty) {
+      const { schema } = this.codec;
+      const type = schema.type(this.model.output?.element?.type ?? this.model.output?.body ?? '');
+      return type.kind === 'complex' && schema.layout(type).fields.length === 0 ? undefined : fail('is empty');
+    }
+    if (!name) return reply.body.element;
+    const first = reply.element;
+    // The name of an rpc reply's wrapper has no meaning.
+    if (first.name.localName === name.localName || this.model.style === 'rpc') return first;
+    const wanted = reply.body.element.elements().find((child) => child.name.localName === name.localName);
+    return wanted ?? fail(`holds <${first.name.localName}>`);
+  }
+
+  #find(candidates: readonly XmlElement[], declared: ElementParticle): XmlElement | undefined {
+    const { namespace, localName } = this.codec.schema.prefixes.expand(declared.name);
+    return (
+      candidates.find((candidate) => candidate.is(namespace, localName)) ??
+      candidates.find(
+        (candidate) => candidate.name.localName === localName || this.#typeOf(candidate) === declared.type,
+      )
+    );
+  }
+
+  /** Encoded faults often share the part name `fault`, and differ only in their type. */
+  #isOfType(entry: XmlElement, declared: ElementParticle): boolean {
+    const type = this.#typeOf(entry);
+    return (
+      type === undefined || type === declared.type || !this.model.faults?.some(({ element }) => element.type === type)
+    );
+  }
+
+  #typeOf(element: XmlElement): string | undefined {
+    const written = element.xsi('type');
+    const name = written === undefined ? undefined : element.resolve(written);
+    const type = name && this.codec.schema.prefixes.find(name);
+    return type && !/^(?:xsd|soapenc):/.test(type) ? type : undefined;
+  }
+}
+
+function read(reader: Read, element: XmlElement, scope: Scope): unknown {
+  try {
+    return reader(element, scope);
+  } catch (error) {
+    if (error instanceof Misfit) {
+      const steps = error.trail.filter((step) => typeof step === 'string').map(localNameOf);
+      error.element ??= element;
+      error.path = [element.name.localName, ...steps].join('/');
+    }
+    throw toMappingError(error, scope);
+  }
+}

@@ -1,0 +1,74 @@
+import { Misfit } from '../../mapping/misfit.js';
+import type { Scope } from '../../mapping/scope.js';
+import { textOf } from '../../mapping/type.js';
+import { xs } from '../../mapping/xs.js';
+import { expandedName } from '../../xml/names.js';
+import type { XmlElement } from '../../xml/tree.js';
+import { readInt, trimSpace } from '../../xml/values.js';
+import { kindOf, type ValueKind } from '../schema/builtins.js';
+import { isTextType, type Name } from '../schema/model.js';
+import type { Schema } from '../schema/schema.js';
+
+/** Reads an element's text, or an attribute's, whose element is then the `owner`. */
+export type ReadText = (item: XmlElement | string, scope: Scope, owner?: XmlElement) => unknown;
+
+function contentOf(item: XmlElement | string): string {
+  if (typeof item === 'string') return item;
+  if (typeof item.content === 'string') return item.content;
+  const [child] = item.elements();
+  if (child) throw new Misfit(`it holds elements (<${child.name.localName}>), where the schema has a value`);
+  return textOf(item);
+}
+
+const token: ReadText = (item) => trimSpace(contentOf(item)).replace(/[ \t\r\n]+/g, ' ');
+const fromText =
+  ({ read }: (typeof xs)[Exclude<keyof typeof xs, 'enum'>]): ReadText =>
+  (item, scope) =>
+    read(contentOf(item), scope);
+
+const READERS: Readonly<Record<ValueKind, ReadText>> = {
+  string: contentOf,
+  anySimple: contentOf,
+  token,
+  int(item) {
+    const value = readInt(contentOf(item));
+    if (value === undefined) throw new Misfit('is not an integer that a number can hold', contentOf(item));
+    return value;
+  },
+  bigint: fromText(xs.bigint),
+  boolean: fromText(xs.boolean),
+  double: fromText(xs.double),
+  decimal: fromText(xs.decimal),
+  dateTime: fromText(xs.dateTime),
+  date: fromText(xs.date),
+  time: fromText(xs.time),
+  duration: fromText(xs.duration),
+  base64: (item, scope) => xs.base64.read(item, scope),
+  hex: fromText(xs.hex),
+  QName(item, _, owner) {
+    const name = (typeof item === 'string' ? owner : item)?.resolve(contentOf(item));
+    if (name) return expandedName(name);
+    throw new Misfit('has a prefix that is not declared', contentOf(item));
+  },
+};
+
+/** A value that an enumeration does not list is passed on, because vendors add values without warning. */
+export function textReader(name: Name, schema: Schema): ReadText {
+  const type = schema.type(name);
+  if (!isTextType(type)) return contentOf;
+  if (type.kind === 'union') return (item) => trimSpace(contentOf(item));
+  if (type.kind === 'list') {
+    const readItem = schema.type(type.item).kind === 'list' ? token : textReader(type.item, schema);
+    return (item, scope, owner) =>
+      (contentOf(item).match(/[^ \t\r\n]+/g) ?? []).map((word) =>
+        readItem(word, scope, typeof item === 'string' ? owner : item),
+      );
+  }
+  const kind = kindOf(type.builtin);
+  if (!type.values || kind !== 'string') return READERS[kind];
+  const listed = new Set(type.values);
+  return (item) => {
+    const text = contentOf(item);
+    return listed.has(text) || !listed.has(trimSpace(text)) ? text : trimSpace(text);
+  };
+}

@@ -1,0 +1,76 @@
+import { localNameOf } from '../../xml/names.js';
+import { readBigInt, readBoolean, trimSpace } from '../../xml/values.js';
+import { kindOf } from '../schema/builtins.js';
+import { type Declaration, isTextType, type Name, type SimpleType } from '../schema/model.js';
+import type { Schema } from '../schema/schema.js';
+import { suggest } from '../suggest.js';
+import type { Output } from './output.js';
+import { expecting, SPELLERS, type Speller } from './spellers.js';
+
+export function writeText(speller: Speller, value: unknown, out: Output): string {
+  return speller.spell(value, out, out.fromText) ?? out.fail(speller.complain(value, out));
+}
+
+export function spellerFor(name: Name, schema: Schema): Speller {
+  const type = schema.type(name);
+  if (!isTextType(type)) return SPELLERS.anySimple('', schema);
+  if (type.kind === 'simple') return enumerated(type, SPELLERS[kindOf(type.builtin)](type.builtin, schema));
+  if (type.kind === 'list') return list(() => spellerFor(type.item, schema));
+  const members = type.members.map((member) => spellerFor(member, schema));
+  return expecting(`a value of one of the types ${type.members.map(localNameOf).join(', ')}`, (value, out) =>
+    members.reduce<string | undefined>((text, member) => text ?? member.spell(value, out, true), undefined),
+  );
+}
+
+/** Narrows a speller to the declaration's fixed value, if it has one. */
+export function fixedTo({ type: name, fixed }: Declaration, speller: Speller, schema: Schema): Speller {
+  const type = schema.type(name);
+  if (fixed === undefined || type.kind !== 'simple') return speller;
+  const { spell } = enumerated({ ...type, values: [fixed] }, speller);
+  return { spell, complain: () => `The schema fixes this value as ${JSON.stringify(fixed)}. Leave it out.` };
+}
+
+function enumerated({ builtin, values }: SimpleType, base: Speller): Speller {
+  const kind = kindOf(builtin);
+  // Equal instants, bytes and names have many spellings, so the server is left to judge those.
+  if (!values || !/^(?:string|token|boolean|int|bigint|decimal|double)$/.test(kind)) return base;
+  const canonical = (text: string): string | number => {
+    if (kind === 'string' || kind === 'token') return kind === 'token' ? trimSpace(text) : text;
+    if (kind === 'boolean') return String(readBoolean(text));
+    return kind === 'bigint' ? String(readBigInt(text)) : Number(text);
+  };
+  const allowed = new Set(values.map(canonical));
+  return {
+    spell(value, out, lexical) {
+      const text = base.spell(value, out, lexical);
+      return text !== undefined && allowed.has(canonical(text)) ? text : undefined;
+    },
+    complain: (value, out) =>
+      base.spell(value, out, out.fromText) === undefined
+        ? base.complain(value, out)
+        : `The schema does not list this value. ${suggest(kind === 'string' || kind === 'token' ? String(value) : '', values)}`,
+  };
+}
+
+function list(itemSpeller: () => Speller): Speller {
+  let speller: Speller | undefined;
+  const itemsOf = (value: unknown): readonly unknown[] =>
+    typeof value === 'string' ? (value.match(/\S+/g) ?? []) : Array.isArray(value) ? value : [value];
+  const spellItem = (item: unknown, out: Output, lexical: boolean): string | undefined => {
+    speller ??= itemSpeller();
+    const text = speller.spell(item, out, lexical);
+    return text === undefined || /^$|[ \t\r\n]/.test(text) ? undefined : text;
+  };
+  return {
+    spell(value, out, lexical) {
+      const texts = itemsOf(value).map((item) => spellItem(item, out, lexical || typeof value === 'string'));
+      return texts.includes(undefined) ? undefined : texts.join(' ');
+    },
+    complain(value, out) {
+      const lexical = out.fromText || typeof value === 'string';
+      const item = itemsOf(value).find((candidate) => spellItem(candidate, out, lexical) === undefined);
+      const problem = speller?.spell(item, out, lexical) === undefined ? speller?.complain(item, out) : undefined;
+      return `An item of the list does not fit. ${problem ?? 'It cannot be empty or hold a space.'}`;
+    },
+  };
+}

@@ -1,0 +1,92 @@
+import { ANY_KEY, type Field, ORDER_KEY, OTHER_ATTRIBUTES_KEY, TEXT_KEY, type Term } from '../schema/layout.js';
+import type { ComplexType, Declaration, Name } from '../schema/model.js';
+import type { Schema } from '../schema/schema.js';
+import { listOf } from '../suggest.js';
+import type { Direction } from './reach.js';
+import { comment, propertyName } from './syntax.js';
+
+/** One member of an interface. */
+export interface Property {
+  readonly key: string;
+  readonly type: string;
+  readonly optional: boolean;
+  readonly doc?: readonly (string | undefined)[];
+}
+
+/** What the properties need from the writer of their types. */
+export interface TypeContext {
+  readonly schema: Schema;
+  readonly isEncoded: boolean;
+  reference(name: Name, direction: Direction): string;
+}
+
+/** The keys of a complex type's values, inherited ones included. */
+export function propertiesOf(type: ComplexType, direction: Direction, types: TypeContext): Property[] {
+  const layout = types.schema.layout(type);
+  const isInput = direction === 'input';
+  const properties: Property[] = layout.attributes.map(({ key, attribute }) => ({
+    key,
+    type: types.reference(attribute.type, direction),
+    optional: isInput
+      ? attribute.use !== 'required' || attribute.fixed !== undefined
+      : !attribute.use && !hasPreset(attribute),
+    doc: [attribute.doc, presetNote(attribute)],
+  }));
+  const add = (key: string, input: string, output: string, doc?: string): void => {
+    properties.push({ key, type: isInput ? input : output, optional: true, doc: [doc] });
+  };
+  if (layout.anyAttribute) add(OTHER_ATTRIBUTES_KEY, 'Readonly<Record<string, string>>', 'Record<string, string>');
+  if (layout.text !== undefined)
+    properties.push({ key: TEXT_KEY, type: types.reference(layout.text, direction), optional: false });
+  if (layout.mixed) add(TEXT_KEY, 'string | readonly string[]', 'string[]');
+
+  for (const field of layout.fields) {
+    const { key, element, min, max } = field;
+    if (!element) {
+      add(ANY_KEY, 'XmlInput | XmlNode', 'XmlNode[]', 'Elements that the schema leaves open.');
+      continue;
+    }
+    const value = types.reference(element.type, direction) + (element.nillable ? ' | null' : '');
+    const mayOmit = hasPreset(element) || (types.isEncoded && !type.parts && element.nillable === true);
+    properties.push({
+      key,
+      type: max > 1 ? arrayOf(value, direction) : value,
+      optional: isInput ? min === 0 || mayOmit : min === 0 && max === 1,
+      doc: [element.doc, presetNote(element), choiceNote(field, layout.model)],
+    });
+  }
+  if (layout.isOrdered)
+    add(
+      ORDER_KEY,
+      'readonly string[]',
+      'string[]',
+      'The keys in the order of their elements, where it is not the usual one.',
+    );
+  return properties;
+}
+
+export function arrayOf(item: string, direction: Direction): string {
+  return `${direction === 'input' ? 'readonly ' : ''}${item.includes(' ') ? `(${item})` : item}[]`;
+}
+
+export function propertyLines({ key, type, optional, doc = [] }: Property, indent: string): string[] {
+  return [...comment(doc, indent), `${indent}${propertyName(key)}${optional ? '?' : ''}: ${type};`];
+}
+
+function hasPreset(declaration: Declaration): boolean {
+  return (declaration.fixed ?? declaration.default) !== undefined;
+}
+
+function presetNote(declaration: Declaration): string | undefined {
+  if (declaration.fixed !== undefined) return `Always ${JSON.stringify(declaration.fixed)}.`;
+  return declaration.default === undefined ? undefined : `Default: ${JSON.stringify(declaration.default)}.`;
+}
+
+function choiceNote(field: Field, term: Term): string | undefined {
+  if (term.kind === 'field' || term.max > 1) return undefined;
+  const own = term.terms.filter(({ fields }) => fields.includes(field));
+  const rivals =
+    term.kind === 'choice' ? term.fields.filter((other) => !own.some(({ fields }) => fields.includes(other))) : [];
+  if (rivals.length > 0) return `Not together with ${listOf(rivals.map(({ key }) => key))}.`;
+  return own[0] && choiceNote(field, own[0]);
+}

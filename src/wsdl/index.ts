@@ -1,0 +1,15 @@
+export { DeclaredFault } from './fault.js';
+export type { GenerateOptions } from './generate/options.js';
+export type { ImportRequest, LoadOptions } from './load/options.js';
+export type {
+  ClientOptions,
+  Invocation,
+  InvokeArguments,
+  InvokeOptions,
+  OperationTypes,
+  UntypedOperations,
+} from './options.js';
+export type { PortChoice } from './select.js';
+export { WsdlService } from './service.js';
+export type { WsdlDescription } from './stored.js';
+export { loadWsdl, type Wsdl, type WsdlOperation } from './wsdl.js';

@@ -1,0 +1,53 @@
+import type { CallOptions, ServiceOptions } from '../soap/options.js';
+import type { SoapReply } from '../soap/reply.js';
+
+/** The options of a WSDL client: those of any service, with what the WSDL says as the defaults. */
+export interface ClientOptions extends Omit<ServiceOptions, 'endpoint' | 'namespace'> {
+  /** The URL that calls are posted to. Default: the port's address. */
+  readonly endpoint?: string | URL | undefined;
+  /** The namespace of `tns:` in paths, and of hand-written calls. Default: that of the first operation. */
+  readonly namespace?: string | undefined;
+  /** @internal Accepts any simple value as its text. */
+  readonly fromText?: boolean | undefined;
+}
+
+/** The types of one operation. */
+export interface OperationTypes {
+  /** What `invoke` takes. */
+  readonly input: unknown;
+  /** What `invoke` gives. */
+  readonly output: unknown;
+  /** The header blocks of the request, by name. */
+  readonly inputHeaders?: unknown;
+  /** The header blocks of the reply, by name. */
+  readonly outputHeaders?: unknown;
+}
+
+/** Operations by name, of which the compiler knows nothing. */
+export type UntypedOperations = Record<string, OperationTypes>;
+
+/** The options of one call. `soapHeaders` has the types of the blocks that the operation declares. */
+export type InvokeOptions<Headers = unknown> = CallOptions &
+  (unknown extends Headers
+    ? unknown
+    : { readonly soapHeaders?: (Headers & Readonly<Record<string, unknown>>) | SoapHeadersFunction | undefined });
+
+type SoapHeadersFunction = Extract<CallOptions['soapHeaders'], (operation: string) => unknown>;
+
+/** The input, which may be left out when nothing in it is required, and the options. */
+export type InvokeArguments<Types extends OperationTypes> =
+  Record<never, never> extends Types['input']
+    ? [input?: Types['input'], options?: InvokeOptions<Types['inputHeaders']>]
+    : [input: Types['input'], options?: InvokeOptions<Types['inputHeaders']>];
+
+/** All that an operation answered. */
+export interface Invocation<Types extends OperationTypes = OperationTypes> {
+  /** What `invoke` gives. */
+  readonly output: Types['output'];
+  /** The declared header blocks that the reply has, decoded, by name. */
+  readonly headers: unknown extends Types['outputHeaders']
+    ? Record<string, unknown>
+    : NonNullable<Types['outputHeaders']>;
+  /** The reply itself, for paths, attachments, the HTTP response and whatever the schema does not mention. */
+  readonly reply: SoapReply;
+}

@@ -1,0 +1,79 @@
+import { localNameOf, prefixOf } from '../../xml/names.js';
+import { ANY_TYPE, type Name, type SchemaType } from './model.js';
+
+/** How the values of a built-in type are held in JavaScript. */
+export type ValueKind =
+  | 'string'
+  | 'token'
+  | 'boolean'
+  | 'int'
+  | 'bigint'
+  | 'double'
+  | 'decimal'
+  | 'dateTime'
+  | 'date'
+  | 'time'
+  | 'duration'
+  | 'base64'
+  | 'hex'
+  | 'QName'
+  | 'anySimple';
+
+type Range = readonly [min: bigint | undefined, max: bigint | undefined];
+
+const signed = (bits: bigint): Range => [-(2n ** (bits - 1n)), 2n ** (bits - 1n) - 1n];
+const unsigned = (bits: bigint): Range => [0n, 2n ** bits - 1n];
+
+export const INTEGER_RANGES: ReadonlyMap<string, Range> = new Map<string, Range>([
+  ['byte', signed(8n)],
+  ['short', signed(16n)],
+  ['int', signed(32n)],
+  ['long', signed(64n)],
+  ['unsignedByte', unsigned(8n)],
+  ['unsignedShort', unsigned(16n)],
+  ['unsignedInt', unsigned(32n)],
+  ['unsignedLong', unsigned(64n)],
+  ['integer', [undefined, undefined]],
+  ['positiveInteger', [1n, undefined]],
+  ['nonNegativeInteger', [0n, undefined]],
+  ['negativeInteger', [undefined, -1n]],
+  ['nonPositiveInteger', [undefined, 0n]],
+]);
+
+const NAMES_BY_KIND: Readonly<Record<ValueKind, string>> = {
+  string: 'string normalizedString',
+  token:
+    'token language Name NCName NMTOKEN ID IDREF ENTITY NOTATION anyURI uriReference gYear gYearMonth gMonth gMonthDay gDay',
+  boolean: 'boolean',
+  int: 'byte short int unsignedByte unsignedShort unsignedInt',
+  bigint: 'long unsignedLong integer positiveInteger nonNegativeInteger negativeInteger nonPositiveInteger',
+  double: 'double float',
+  decimal: 'decimal',
+  dateTime: 'dateTime dateTimeStamp timeInstant',
+  date: 'date',
+  time: 'time',
+  duration: 'duration dayTimeDuration yearMonthDuration timeDuration',
+  base64: 'base64Binary base64',
+  hex: 'hexBinary',
+  QName: 'QName',
+  anySimple: 'anySimpleType anyAtomicType',
+};
+
+const KINDS = new Map(
+  Object.entries(NAMES_BY_KIND).flatMap(([kind, names]) => names.split(' ').map((name) => [name, kind as ValueKind])),
+);
+
+export function kindOf(builtin: string): ValueKind {
+  return KINDS.get(builtin) ?? 'string';
+}
+
+/** A type of XML Schema itself, or of SOAP encoding, which has a twin for each of them. */
+export function builtinType(name: Name): SchemaType | undefined {
+  const prefix = prefixOf(name);
+  if (prefix !== 'xsd' && prefix !== 'soapenc') return undefined;
+  const localName = localNameOf(name);
+  if (KINDS.has(localName)) return { kind: 'simple', name, builtin: localName };
+  if (/^(?:NMTOKENS|IDREFS|ENTITIES)$/.test(localName)) return { kind: 'list', name, item: 'xsd:token' };
+  if (name === 'soapenc:Array') return { kind: 'array', name, item: ANY_TYPE };
+  return /^(?:anyType|ur-type|Struct)$/.test(localName) ? { kind: 'any', name } : undefined;
+}

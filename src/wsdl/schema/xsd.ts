@@ -1,0 +1,197 @@
+import type { XmlElement } from '../../xml/tree.js';
+import { builtinType } from './builtins.js';
+import {
+  type Component,
+  type Components,
+  documentationOf,
+  flag,
+  type SchemaDocument,
+  xsdChild,
+  xsdChildren,
+} from './components.js';
+import { DeclarationReader, MissingDefinition } from './declarations.js';
+import {
+  ANY_TYPE,
+  type ArrayType,
+  type ElementParticle,
+  isTextType,
+  type Name,
+  type Particle,
+  type SchemaType,
+} from './model.js';
+import type { Prefixes } from './prefixes.js';
+import type { TypeSource } from './schema.js';
+
+/** Turns the types of XSD documents into the model, one at a time. */
+export class XsdSource implements TypeSource {
+  readonly prefixes: Prefixes;
+  /** `null` while a type is being read, so that one that derives from itself counts as missing. */
+  readonly #types = new Map<Name, SchemaType | null>();
+  readonly #inline = new Map<Name, Component>();
+  readonly #inlineNames = new Map<SchemaDocument, Map<XmlElement, Name>>();
+
+  constructor(readonly components: Components) {
+    this.prefixes = components.prefixes;
+  }
+
+  names(): Iterable<Name> {
+    return this.components.names('type');
+  }
+
+  find(name: Name): SchemaType | undefined {
+    if (this.#types.has(name)) return this.#types.get(name) ?? undefined;
+    const component = this.components.get('type', name) ?? this.#inline.get(name);
+    if (!component)
+      return name.endsWith('/') ? { kind: 'any', name, missing: `element ${name.slice(0, -1)}` } : undefined;
+    this.#types.set(name, null);
+    const type = this.#read(component);
+    this.#types.set(name, type);
+    return type;
+  }
+
+  element(name: Name): ElementParticle {
+    return this.#reader().globalElement(name);
+  }
+
+  /** Adds a type that no schema has, and gives it a name that is free. */
+  define(type: SchemaType): Name {
+    const name = this.#freeName(type.name);
+    this.#types.set(name, { ...type, name });
+    return name;
+  }
+
+  #read(component: Component): SchemaType {
+    try {
+      const type = component.node.name.localName === 'simpleType' ? this.#simple(component) : this.#complex(component);
+      return { ...type, name: component.name, doc: documentationOf(component.node) };
+    } catch (error) {
+      if (error instanceof MissingDefinition) return { kind: 'any', name: component.name, missing: error.message };
+      throw error;
+    }
+  }
+
+  #simple({ name, node, document }: Component): SchemaType {
+    const reader = this.#reader();
+    const derivation = xsdChild(node, 'restriction', 'list', 'union') ?? node;
+    if (derivation.name.localName === 'list') {
+      return {
+        kind: 'list',
+        name,
+        item: reader.typeOf(derivation, 'itemType', document, `${name}/Item`) ?? 'xsd:token',
+      };
+    }
+    if (derivation.name.localName === 'union') {
+      const named = derivation.attribute('memberTypes')?.match(/\S+/g) ?? [];
+      const inline = xsdChildren(derivation).filter((child) => child.name.localName === 'simpleType');
+      const members = [
+        ...named.map((written) => this.components.resolve('type', written, derivation, document)),
+        ...inline.map((child) => this.#nameInline(child, document, `${name}/Member`)),
+      ];
+      // Reading them now is what keeps a union from containing itself.
+      for (const member of members) this.#base(member);
+      return { kind: 'union', name, members };
+    }
+    return restrict(
+      this.#base(reader.typeOf(derivation, 'base', document, `${name}/Base`) ?? 'xsd:string'),
+      derivation,
+    );
+  }
+
+  #complex({ name, node, document }: Component): SchemaType {
+    const reader = this.#reader();
+    const wrapper = xsdChild(node, 'complexContent', 'simpleContent') ?? node;
+    const body = xsdChild(wrapper, 'extension', 'restriction') ?? wrapper;
+    const written = body.attribute('base');
+    const base = this.#base(written ? this.components.resolve('type', written, body, document) : ANY_TYPE);
+    const group = xsdChild(body, 'sequence', 'choice', 'all', 'group');
+    const content = group && reader.particle(group, document, name);
+    if (base.kind === 'array') return this.#array(name, base, body, content, document);
+
+    const restricts = body.name.localName === 'restriction';
+    const attributes = reader.attributes(body, document, name);
+    const declared = attributes.filter((attribute) => attribute !== 'any');
+    const isText = isTextType(base) || (wrapper.name.localName === 'simpleContent' && base.kind === 'any');
+    const inheritedText = isText ? (isTextType(base) ? base.name : 'xsd:string') : undefined;
+    const narrowed = restricts && xsdChild(body, 'enumeration') ? this.#textOf(base) : undefined;
+    return {
+      kind: 'complex',
+      name,
+      base: base.kind === 'complex' ? base.name : undefined,
+      restricts: (restricts && base.kind === 'complex') || undefined,
+      abstract: flag(node, 'abstract'),
+      mixed: flag(wrapper, 'mixed') ?? flag(node, 'mixed'),
+      text: narrowed ? this.define({ ...restrict(this.#base(narrowed), body), name: `${name}/Text` }) : inheritedText,
+      content,
+      attributes: declared.length > 0 ? declared : undefined,
+      anyAttribute: declared.length < attributes.length || undefined,
+    };
+  }
+
+  #array(name: Name, base: ArrayType, body: XmlElement, content: Particle | undefined, document: SchemaDocument) {
+    const element = content && firstElement(content);
+    const [declaring, written] =
+      xsdChildren(body)
+        .flatMap((node) => node.attributes.map((attribute) => [node, attribute] as const))
+        .find(([, { name }]) => name.localName === 'arrayType' || name.localName === 'itemType') ?? [];
+    const array: ArrayType = {
+      ...base,
+      name,
+      item: element?.type ?? base.item,
+      itemName: element?.name ?? base.itemName,
+    };
+    if (!declaring || !written) return array;
+    // In `xsd:int[][,]` the last brackets are this array's, and the others belong to its items.
+    const [itemType = '', ...ranks] = written.value.split('[');
+    const dimensionsOf = (rank = ''): number | undefined => (rank.includes(',') ? rank.split(',').length : undefined);
+    let item = this.components.resolve('type', itemType, declaring, document);
+    for (const rank of ranks.slice(0, -1)) {
+      item = this.define({ kind: 'array', name: `${name}/Item`, item, dimensions: dimensionsOf(rank) });
+    }
+    return { ...array, item, dimensions: dimensionsOf(ranks.at(-1)) };
+  }
+
+  #base(name: Name): SchemaType {
+    const base = builtinType(name) ?? this.find(name);
+    if (!base) throw new MissingDefinition(`type ${name}`);
+    if (base.kind === 'any' && base.missing) throw new MissingDefinition(base.missing);
+    return base;
+  }
+
+  #textOf(type: SchemaType): Name | undefined {
+    if (type.kind !== 'complex') return isTextType(type) ? type.name : undefined;
+    return type.text ?? (type.base === undefined ? undefined : this.#textOf(this.#base(type.base)));
+  }
+
+  #reader(): DeclarationReader {
+    return new DeclarationReader(this.components, (...place) => this.#nameInline(...place));
+  }
+
+  #nameInline(node: XmlElement, document: SchemaDocument, proposal: Name): Name {
+    const names = this.#inlineNames.get(document) ?? new Map<XmlElement, Name>();
+    const name = names.get(node) ?? this.#freeName(proposal);
+    this.#inlineNames.set(document, names.set(node, name));
+    this.#inline.set(name, { name, node, document });
+    return name;
+  }
+
+  #freeName(proposal: Name): Name {
+    let name = proposal;
+    for (let number = 2; this.#inline.has(name) || this.#types.has(name); number += 1) name = `${proposal}${number}`;
+    return name;
+  }
+}
+
+function restrict(base: SchemaType, restriction: XmlElement): SchemaType {
+  const values = xsdChildren(restriction)
+    .filter(({ name }) => name.localName === 'enumeration')
+    .map((facet) => facet.attribute('value') ?? '');
+  if (!isTextType(base)) return { kind: 'simple', name: base.name, builtin: 'anySimpleType' };
+  if (values.length === 0 || base.kind === 'list') return base;
+  const builtin = base.kind === 'simple' ? base.builtin : 'token';
+  return { kind: 'simple', name: base.name, builtin, values: [...new Set(values)] };
+}
+
+function firstElement(particle: Particle): ElementParticle | undefined {
+  if ('group' in particle) return particle.of[0] && firstElement(particle.of[0]);
+  return 'any' in particle ? undefined : particle;
+}

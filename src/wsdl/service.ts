@@ -1,0 +1,193 @@
+import { ParseError, ValidationError } from '../errors.js';
+import { isThenable } from '../service/plugin.js';
+import { addressing, isAddressing } from '../soap/addressing.js';
+import type { SoapHooks } from '../soap/call.js';
+import type { CallOptions, ServiceOptions } from '../soap/options.js';
+import type { SoapReply } from '../soap/reply.js';
+import { SoapService } from '../soap/service.js';
+import { headerAppenders, withDeclaredHeaders } from './codec/headers.js';
+import { type Codec, OperationCodec } from './codec/operation.js';
+import type { Fill } from './codec/output.js';
+import { DeclaredFault } from './fault.js';
+import type { ClientOptions, Invocation, InvokeArguments, OperationTypes, UntypedOperations } from './options.js';
+import { type Port, plainName } from './port.js';
+import { openDescription, type WsdlDescription } from './stored.js';
+import { suggest } from './suggest.js';
+
+/** An operation that is ready to be called. */
+interface Prepared {
+  readonly codec: OperationCodec;
+  readonly headers: ReadonlyMap<string, Fill>;
+  /** Its call options, without WS-Addressing and with it. */
+  readonly options: readonly [plain: CallOptions, addressed: CallOptions];
+  /** Whether other operations have its name. */
+  readonly isOverloaded: boolean;
+}
+
+/** A `SoapService` that knows its operations. `wsdl.client()` makes one, and generated classes extend it. */
+export class WsdlService<
+  Operations extends { [Name in keyof Operations]: OperationTypes } = UntypedOperations,
+  Faults = Record<string, unknown>,
+> extends SoapService {
+  readonly #codec: Codec;
+  readonly #port: Port;
+  readonly #given: ClientOptions;
+  readonly #settings: ServiceOptions;
+  readonly #isAddressed: boolean;
+  readonly #prepared = new Map<string, Prepared>();
+  #allHeaders: ReadonlyMap<string, Fill> | undefined;
+
+  /** Generated code calls this. `port` is the position of a port in the description. Default: the first. */
+  constructor(description: WsdlDescription, options: ClientOptions = {}, port = 0) {
+    const { codec, ports } = openDescription(description);
+    const chosen = ports[port] as Port;
+    const settings = serviceOptions(chosen, codec, options);
+    super(settings);
+    this.#codec = codec;
+    this.#port = chosen;
+    this.#given = options;
+    this.#settings = settings;
+    this.#isAddressed = settings.plugins?.some(isAddressing) ?? false;
+  }
+
+  /** Calls an operation. The input is checked and written by the schema, and the reply is decoded by it. */
+  async invoke<Name extends keyof Operations & string>(
+    operation: Name,
+    ...[input, options]: InvokeArguments<Operations[Name]>
+  ): Promise<Operations[Name]['output']> {
+    const prepared = this.#choose(operation, input);
+    return prepared.codec.output(await this.#send(prepared, input, options));
+  }
+
+  /** As `invoke`, and also gives the reply's header blocks and the reply itself. */
+  async invokeWithReply<Name extends keyof Operations & string>(
+    operation: Name,
+    ...[input, options]: InvokeArguments<Operations[Name]>
+  ): Promise<Invocation<Operations[Name]>> {
+    const prepared = this.#choose(operation, input);
+    const reply = await this.#send(prepared, input, options);
+    return { output: prepared.codec.output(reply), headers: prepared.codec.headers(reply) as never, reply };
+  }
+
+  /** The XML that `invoke` would send. Nothing is sent. */
+  async envelopeFor<Name extends keyof Operations & string>(
+    operation: Name,
+    ...[input, options]: InvokeArguments<Operations[Name]>
+  ): Promise<string> {
+    const prepared = this.#choose(operation, input);
+    const body = prepared.codec.body(input, this.#given.fromText === true);
+    return await this.envelope(prepared.codec.model.name, body, this.#optionsFor(prepared, options));
+  }
+
+  /** Whether an error is the declared fault of this name. It tells the compiler the type of `data`. */
+  isFault<Name extends keyof Faults & string>(error: unknown, name: Name): error is DeclaredFault<Faults[Name]> {
+    return error instanceof DeclaredFault && error.faultName === name;
+  }
+
+  /** @internal */
+  protected override hooksFor(operation: string, hooks: SoapHooks): SoapHooks {
+    const own = (): Prepared | undefined =>
+      this.#port.operations.has(operation) ? this.#prepare(operation) : undefined;
+    const find = (name: string): Fill | undefined => own()?.headers.get(name) ?? this.#anyHeader(name);
+    return {
+      headerSets: () => {
+        const sets = hooks.headerSets();
+        const adapt = (ready: readonly unknown[]) => withDeclaredHeaders(ready, find, this.#given.fromText === true);
+        if (!sets.some(isThenable)) return sets.some(Boolean) ? adapt(sets) : sets;
+        const adapted = Promise.all(sets).then(adapt);
+        return [undefined, ...sets].map(async (_, index) => (await adapted)[index]);
+      },
+      toError: (fault) => hooks.toError(own()?.codec.fault(fault) ?? fault),
+    };
+  }
+
+  #send(prepared: Prepared, input: unknown, options: CallOptions | undefined): Promise<SoapReply> {
+    const body = prepared.codec.body(input, this.#given.fromText === true);
+    return this.call(prepared.codec.model.name, body, this.#optionsFor(prepared, options));
+  }
+
+  #optionsFor({ options }: Prepared, own: CallOptions | undefined): CallOptions {
+    const usual = options[this.#isAddressed || own?.plugins?.some?.(isAddressing) ? 1 : 0];
+    if (own === undefined) return usual;
+    return { ...own, wrapper: false, action: own.action ?? usual.action, use: own.use ?? usual.use };
+  }
+
+  #choose(operation: string, input: unknown): Prepared {
+    const first = this.#prepare(operation);
+    if (!first.isOverloaded) return first;
+    const namesakes = [...this.#port.operations.keys()].filter((name) => plainName(name) === operation);
+    return namesakes
+      .map((name) => this.#prepare(name))
+      .reduce((best, other) => (other.codec.fit(input) > best.codec.fit(input) ? other : best));
+  }
+
+  #prepare(operation: string): Prepared {
+    const known = this.#prepared.get(operation);
+    if (known) return known;
+    const { operations } = this.#port;
+    const model = operations.get(operation)?.() ?? refuseOperation(operation, this.#port);
+    const { action, use = model.encoded ? 'encoded' : 'literal' } = this.#given;
+    // An option that repeats the service's would make each call work out its dialect again.
+    const common = { wrapper: false, ...(use === this.#settings.use ? {} : { use }) } as const;
+    const prepared: Prepared = {
+      codec: new OperationCodec(model, this.#codec),
+      headers: headerAppenders(model.input.headers ?? [], this.#codec.encoder),
+      options: [
+        { ...common, action: action ?? model.soapAction ?? '' },
+        { ...common, action: action ?? model.addressingAction ?? model.soapAction ?? '' },
+      ],
+      isOverloaded: operations.has(`${operation}#2`),
+    };
+    this.#prepared.set(operation, prepared);
+    return prepared;
+  }
+
+  /** A service's headers go with every call, so a block that only other operations declare keeps its schema too. */
+  #anyHeader(name: string): Fill | undefined {
+    this.#allHeaders ??= headerAppenders(
+      [...this.#port.operations.values()].flatMap((model) => readable(model)?.input.headers ?? []),
+      this.#codec.encoder,
+    );
+    return this.#allHeaders.get(name);
+  }
+}
+
+function serviceOptions(port: Port, { schema }: Codec, options: ClientOptions): ServiceOptions {
+  const endpoint = options.endpoint ?? port.endpoint;
+  if (endpoint === undefined) {
+    throw new ValidationError('The WSDL gives this port no usable address. Pass one.', { path: 'endpoint' });
+  }
+  const [firstModel] = port.operations.values();
+  const first = firstModel && readable(firstModel);
+  const name = first?.input.element?.name ?? first?.input.body;
+  const { plugins = [] } = options;
+  const lacksAddressing =
+    port.addressing && Array.isArray(plugins) && !plugins.some((plugin) => plugin && isAddressing(plugin));
+  return {
+    ...options,
+    endpoint,
+    namespace: options.namespace ?? (name === undefined ? '' : schema.prefixes.expand(name).namespace),
+    version: options.version ?? port.version,
+    use: options.use ?? (first?.encoded ? 'encoded' : 'literal'),
+    qualified: options.qualified ?? first?.style !== 'rpc',
+    plugins: lacksAddressing ? [addressing({ version: port.addressing }), ...plugins] : options.plugins,
+  };
+}
+
+/** One broken operation fails only its own calls. */
+function readable<Model>(model: () => Model): Model | undefined {
+  try {
+    return model();
+  } catch (error) {
+    if (error instanceof ParseError) return undefined;
+    throw error;
+  }
+}
+
+function refuseOperation(operation: string, { operations, elsewhere }: Port): never {
+  const other = elsewhere?.(operation);
+  const hint = other
+    ? `It belongs to the port ${other}; choose that with the port option.`
+    : suggest(String(operation), [...operations.keys()]);
+  throw new ValidationError(`This port has no operation ${JSON.stringify(operation)}. ${hint}`);
+}
