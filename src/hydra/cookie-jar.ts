@@ -96,7 +96,7 @@ function savedCookies(bytes: Uint8Array, file: string): unknown[] {
     // The parser's own message would quote the file, cookies and all.
     throw new ParseError(`${file} is not a cookie jar: it is not JSON in ${encoding}. Delete it to start afresh.`);
   }
-  if (saved?.format !== FORMAT || !Array.isArray(saved.cookies)) {
+  if (saved?.format !== FORMAT || typeof saved.version !== 'number' || !Array.isArray(saved.cookies)) {
     throw new ParseError(`${file} is not a cookie jar that CookieJar.save wrote.`);
   }
   if (saved.version !== VERSION) {

@@ -46,7 +46,7 @@ export class Engine {
   }
 
   resolve(options: RequestOptions): RequestOptions {
-    validateOptions(options);
+    validateOptions(options, this.options);
     return mergeOptions<RequestOptions>(this.options, options);
   }
 

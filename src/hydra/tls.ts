@@ -106,6 +106,7 @@ function pem(material: string | Uint8Array, path: string): string {
     return new X509Certificate(material).toString();
   }
   const text = typeof material === 'string' ? material : new TextDecoder(markedEncoding(material)).decode(material);
+  if (text.trim() === '') throw new ValidationError('is empty', { path });
   if (!text.includes('-----BEGIN ')) {
     throw new ValidationError("must be a PEM file's content, not its path; read it with readFileSync", { path });
   }

@@ -139,26 +139,30 @@ const REQUEST_CHECKS = new Map<string, Check>(
 );
 
 const HYDRA_CHECKS = new Map<string, Check>([
-  ...REQUEST_CHECKS,
   ['maxConcurrency', positive],
   ['maxPerHost', positive],
   ['rateLimit', shape({ limit: positive, interval: duration }, ['limit'])],
   ['transport', callable],
 ]);
 
-function validate(options: object, checks: Map<string, Check>): void {
+/** Throws a `ValidationError` for the first bad option. Keys that the hydra does not know belong to services. */
+export function validateOptions(options: RequestOptions, hydraOptions: HydraOptions): void {
   object(options, 'options');
   for (const name in options) {
     const value = (options as Record<string, unknown>)[name];
-    if (value !== undefined) checks.get(name)?.(value, name);
+    if (value === undefined) continue;
+    REQUEST_CHECKS.get(name)?.(value, name);
+    // Ignoring a limit in silence would flood the server that it was meant to spare.
+    if (HYDRA_CHECKS.has(name) && value !== hydraOptions[name as keyof HydraOptions]) {
+      throw new ValidationError('can be set only on a hydra; use new Hydra({ ... })', { path: name });
+    }
   }
 }
 
-/** Throws a `ValidationError` for the first bad option. Keys that the hydra does not know belong to services. */
-export function validateOptions(options: RequestOptions): void {
-  validate(options, REQUEST_CHECKS);
-}
-
 export function validateHydraOptions(options: HydraOptions): void {
-  validate(options, HYDRA_CHECKS);
+  validateOptions(options, options);
+  for (const [name, check] of HYDRA_CHECKS) {
+    const value = options[name as keyof HydraOptions];
+    if (value !== undefined) check(value, name);
+  }
 }

@@ -30,14 +30,16 @@ describe('connections', () => {
     expect((await hydra.get(server.url)).ok).toBe(true);
   });
 
-  test('an idle hydra does not keep the process alive', async () => {
+  test('an idle hydra does not keep the process alive, and leaves the flags of V8 as they were', async () => {
     const { url } = await serveRaw((socket) => socket.write(OK.replace('\r\n', '\r\nKeep-Alive: timeout=500\r\n')));
     const script = `import { Hydra } from './src/hydra/index.ts';
+      import { cachedDataVersionTag } from 'node:v8';
+      const flags = cachedDataVersionTag();
       const hydra = new Hydra({ cache: true, rateLimit: { limit: 1, interval: 500_000 } });
-      console.log((await hydra.get('${url}')).text());`;
+      console.log((await hydra.get('${url}')).text(), flags === cachedDataVersionTag());`;
     const args = ['--import', 'tsx', '--input-type=module', '--eval', script];
     expect(await promisify(execFile)(process.execPath, args, { timeout: 25_000 })).toEqual({
-      stdout: 'ok\n',
+      stdout: 'ok true\n',
       stderr: '',
     });
   });

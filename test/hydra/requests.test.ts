@@ -142,6 +142,7 @@ describe('options', () => {
     [{ auth: { type: 'basic', username: 'a' } }, 'auth.password'],
     [{ auth: { username: 'a', password: 'b' } }, 'auth'],
     [{ tls: { rejectUnauthorized: false } }, 'tls.rejectUnauthorized'],
+    [{ rateLimit: { limit: 1 } }, 'rateLimit'],
     [{ cookies: true }, 'cookies'],
     [{ headers: new Headers() }, 'headers'],
     [{ headers: { 'X-A': 'a\r\nX-B: b' } }, 'headers.X-A'],

@@ -79,6 +79,7 @@ test.each([
 
 test.each([
   [{ ca: 'certs/ca.pem' }, /tls\.ca: .*not its path/],
+  [{ ca: Buffer.alloc(0) }, /tls\.ca: is empty/],
   [{ ca: alice.key }, /tls\.ca: holds no certificate/],
   [{ cert: alice.cert }, /both cert and key/],
   [{ ...alice, key: pem('server.key') }, /mismatch/],
