@@ -17,9 +17,14 @@ export default defineConfig({
     projects: [
       {
         extends: true,
-        test: { name: 'unit', include: ['test/**/*.test.ts', 'examples/**/*.spec.ts'], exclude: ['test/interop/**'] },
+        test: {
+          name: 'unit',
+          include: ['test/**/*.test.ts', 'examples/**/*.spec.ts'],
+          exclude: ['test/interop/**', 'test/package/**'],
+        },
       },
       { extends: true, test: { name: 'interop', include: ['test/interop/**/*.test.ts'], testTimeout: 120_000 } },
+      { extends: true, test: { name: 'package', include: ['test/package/*.test.ts'], testTimeout: 120_000 } },
     ],
   },
 });

@@ -22,6 +22,8 @@ export interface ReplyDocument {
   readonly charset: string | undefined;
 }
 
+const outgoingByRequest = new WeakMap<SentRequest, OutgoingMessage>();
+
 /**
  * One call's way, for either protocol: document → plugins → bytes, and bytes → text → plugins → result. All that
  * belongs to the call is here, so calls share nothing.
@@ -91,6 +93,7 @@ export abstract class ServiceCall<Result, Outgoing extends OutgoingMessage, Inco
   }
 
   read(response: HydraResponse, request: SentRequest): Awaitable<Result> {
+    if (this.#plugins.length > 0) this.#shareOutgoing(request);
     const exchange = { request, response };
     const xml = this.#decode(exchange);
     this.#log('reply', () => ({ status: response.status, headers: response.headers, xml }));
@@ -131,6 +134,12 @@ export abstract class ServiceCall<Result, Outgoing extends OutgoingMessage, Inco
     const { headers } = this.effective;
     const value = headers && Object.entries(headers).find(([name]) => name.toLowerCase() === lowerCaseName)?.[1];
     return typeof value === 'string' ? value : undefined;
+  }
+
+  /** Memoized calls share one request, and each one's plugins must judge the reply against the message that was sent. */
+  #shareOutgoing(request: SentRequest): void {
+    if (this.outgoing) outgoingByRequest.set(request, this.outgoing);
+    else this.outgoing = outgoingByRequest.get(request) as Outgoing | undefined;
   }
 
   #senders(): readonly Plugin<Outgoing, Incoming>[] {

@@ -17,7 +17,7 @@ export interface OutgoingMessage {
 export interface IncomingMessage<Outgoing = OutgoingMessage> {
   /** The SOAP operation or XML-RPC method. */
   readonly operation: string;
-  /** The object that `egress` was given. Absent when the reply came from the cache or from another caller's request. */
+  /** The object that `egress` was given. Absent when the reply came from the cache. */
   readonly outgoing: Outgoing | undefined;
   /** The HTTP response. */
   readonly response: HydraResponse;

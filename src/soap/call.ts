@@ -148,7 +148,8 @@ export class SoapCall extends ServiceCall<SoapReply, OutgoingSoapMessage, Incomi
 
   protected override incoming(message: IncomingMessage<OutgoingSoapMessage>): IncomingSoapMessage {
     // Kept as the holder of the attachments, since a plugin may replace them.
-    const incoming = { ...message, attachments: this.#received.attachments };
+    const settings = { ...this.options, redact: this.effective.redact };
+    const incoming = { ...message, attachments: this.#received.attachments, settings };
     this.#received = incoming;
     return incoming;
   }

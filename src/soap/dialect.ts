@@ -1,6 +1,6 @@
 import { ValidationError } from '../errors.js';
 import { checkLimit } from '../service/options.js';
-import { isPrefix } from '../xml/names.js';
+import { intern, isPrefix } from '../xml/names.js';
 import { XML_NS, XSD_NS, XSI_NS } from '../xml/namespaces.js';
 import { illegalCharacterIn } from '../xml/write/escape.js';
 import type { SoapOptions } from './options.js';
@@ -30,7 +30,7 @@ export class Dialect {
     this.#options = options;
     this.version = options.version ?? '1.1';
     this.traits = VERSIONS[this.version];
-    this.namespace = options.namespace ?? '';
+    this.namespace = intern(options.namespace ?? '');
     this.encoded = options.use === 'encoded';
     this.qualified = options.qualified ?? !this.encoded;
     this.prefix = this.namespace === '' ? '' : (options.prefix ?? (this.qualified ? '' : 'tns'));

@@ -1,5 +1,6 @@
 import type { XmlNode } from '../mapping/node.js';
 import type { IncomingMessage, OutgoingMessage, Plugin } from '../service/plugin.js';
+import type { ReadOptions } from '../xml/reader.js';
 import type { Attachment } from './mime/attachment.js';
 import type { ReceivedAttachment } from './mime/read.js';
 import type { SoapVersion } from './versions.js';
@@ -18,13 +19,15 @@ export interface OutgoingSoapMessage extends OutgoingMessage {
 export interface IncomingSoapMessage extends IncomingMessage<OutgoingSoapMessage> {
   /** What came beside the envelope. */
   attachments: readonly ReceivedAttachment[];
+  /** @internal The call's limits, and the names to redact. */
+  readonly settings: ReadOptions & { readonly redact?: readonly string[] | undefined };
 }
 
 /** A plugin for a `SoapService`. A plain `Plugin` is one too. */
 export interface SoapPlugin extends Plugin<OutgoingSoapMessage, IncomingSoapMessage> {
   /**
    * Runs when a reply's Header is parsed, before anything is mapped; throw to refuse the reply. Unlike `ingress` it
-   * also serves `stream`. `outgoing` is absent when the reply came from the cache or from another caller's request.
+   * also serves `stream`. `outgoing` is absent when the reply came from the cache.
    */
   checkHeader?(header: XmlNode | undefined, outgoing: OutgoingSoapMessage | undefined): void;
   /** @internal How attachments are sent. */

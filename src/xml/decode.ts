@@ -1,13 +1,16 @@
+import { isAscii, isUtf8 } from 'node:buffer';
 import { ParseError } from '../errors.js';
 import { lazyPackage } from './lazy.js';
+import { asBuffer } from './values.js';
 
 export const iconv = lazyPackage<typeof import('iconv-lite')>('iconv-lite');
 
 /** How much of a document's start is searched for its declaration. */
 export const SNIFF_BYTES = 4096;
 
+const UTF_8_MARK = [0xef, 0xbb, 0xbf];
 const BYTE_ORDER_MARKS: readonly (readonly [encoding: string, mark: readonly number[]])[] = [
-  ['utf-8', [0xef, 0xbb, 0xbf]],
+  ['utf-8', UTF_8_MARK],
   ['utf-32le', [0xff, 0xfe, 0, 0]],
   ['utf-32be', [0, 0, 0xfe, 0xff]],
   ['utf-16le', [0xff, 0xfe]],
@@ -16,7 +19,6 @@ const BYTE_ORDER_MARKS: readonly (readonly [encoding: string, mark: readonly num
 const DECLARED_ENCODING = /<\?xml\s[^>]*?encoding\s*=\s*["']([^"']*)["']/;
 const UTF_8 = /^utf[-_]?8$/i;
 const UTF_16 = /^(?:utf[-_]?16|(?:iso-10646-)?ucs-?2|unicode)$/i;
-const strictUtf8 = new TextDecoder('utf-8', { fatal: true });
 
 export interface EncodingHints {
   /** The `charset` parameter of the Content-Type. */
@@ -39,11 +41,10 @@ interface Choice {
 export function decodeXml(bytes: Uint8Array, hints: EncodingHints = {}): string {
   const choice = chooseEncoding(bytes, hints);
   if (UTF_8.test(choice.encoding)) {
-    try {
-      return strictUtf8.decode(bytes);
-    } catch {
-      throw misfit(choice, hints);
-    }
+    // Checking first and then copying is several times faster than a strict TextDecoder.
+    if (isAscii(bytes)) return asBuffer(bytes).toString('latin1');
+    if (!isUtf8(bytes)) throw misfit(choice, hints);
+    return asBuffer(bytes).toString('utf8', hasMark(bytes, UTF_8_MARK) ? UTF_8_MARK.length : 0);
   }
   const decode = decoderFor(choice, hints);
   return decode(bytes) + decode();
@@ -68,7 +69,7 @@ export function isIconvCharset(encoding: string): boolean {
 }
 
 function chooseEncoding(bytes: Uint8Array, hints: EncodingHints): Choice {
-  const marked = BYTE_ORDER_MARKS.find(([, mark]) => mark.every((byte, index) => bytes[index] === byte))?.[0];
+  const marked = BYTE_ORDER_MARKS.find(([, mark]) => hasMark(bytes, mark))?.[0];
   const utf16 = marked?.startsWith('utf-16') ? marked : unmarkedUtf16(bytes);
   const named = (encoding: string, reason: string): Choice => {
     if (!UTF_16.test(encoding)) return { encoding, reason };
@@ -85,13 +86,17 @@ function chooseEncoding(bytes: Uint8Array, hints: EncodingHints): Choice {
   return { encoding: 'utf-8', reason: 'the default' };
 }
 
+function hasMark(bytes: Uint8Array, mark: readonly number[]): boolean {
+  return mark.every((byte, index) => bytes[index] === byte);
+}
+
 function unmarkedUtf16([first, second]: Uint8Array): string | undefined {
   if (first === 0 && second) return 'utf-16be';
   return first && second === 0 ? 'utf-16le' : undefined;
 }
 
 function declaredEncoding(bytes: Uint8Array): string | undefined {
-  const start = Buffer.from(bytes.buffer, bytes.byteOffset, Math.min(bytes.length, SNIFF_BYTES)).toString('latin1');
+  const start = asBuffer(bytes).toString('latin1', 0, SNIFF_BYTES);
   const match = DECLARED_ENCODING.exec(start);
   // A declaration inside CDATA belongs to a document that this one quotes.
   return match && !/<!\[CDATA\[|<!--(?![\s\S]*-->)/.test(start.slice(0, match.index)) ? match[1] : undefined;
@@ -127,8 +132,7 @@ function nodeDecoder(encoding: string, unknownEncoding: () => Error): Decoder {
 function iconvDecoder(encoding: string): Decoder {
   const decoder = iconv().getDecoder(encoding as import('iconv-lite').Encoding);
   return (bytes) => {
-    const text =
-      (bytes ? decoder.write(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)) : decoder.end()) ?? '';
+    const text = (bytes ? decoder.write(asBuffer(bytes)) : decoder.end()) ?? '';
     if (text.includes('\uFFFD')) throw new RangeError(`Not ${encoding}`);
     return text;
   };

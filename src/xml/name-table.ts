@@ -1,4 +1,4 @@
-import { isPrefix, isQualifiedName, localNameOf, prefixOf } from './names.js';
+import { intern, isPrefix, isQualifiedName, localNameOf, prefixOf } from './names.js';
 import { XML_NS, XMLNS_NS } from './namespaces.js';
 import type { Bindings, XmlName } from './tree.js';
 
@@ -9,6 +9,14 @@ const PREDEFINED: ReadonlyMap<string, string> = new Map([
 /** Keeps an endless stream of ever new names from filling the memory. */
 const MAX_REMEMBERED = 10_000;
 
+interface Entry {
+  readonly name: XmlName;
+  /** When its namespace was last found to be right. */
+  epoch: number;
+  /** The element that came after it last time. In a list of records it does so again, which saves the look-up. */
+  next: Entry | undefined;
+}
+
 /**
  * Resolves names while a document is read. It does in constant time per name what the parser's own namespace mode
  * does with a search through the open elements, and gives equal names one object.
@@ -18,7 +26,10 @@ export class NameTable {
   bindings: Bindings;
   readonly #inForce: Map<string, string>;
   readonly #shadowed: (string | undefined)[][] = [];
-  readonly #names = new Map<string, XmlName>();
+  readonly #names = new Map<string, Entry>();
+  /** Changes whenever the bindings do. */
+  #epoch = 0;
+  #latest: Entry | undefined;
   readonly #fail: (problem: string) => never;
 
   constructor(inherited: ReadonlyMap<string, string> | undefined, fail: (problem: string) => never) {
@@ -36,8 +47,9 @@ export class NameTable {
         this.#fail('a reserved prefix or namespace is bound anew');
       }
       shadowed.push(this.#inForce.get(prefix));
-      this.#inForce.set(prefix, namespace);
+      this.#inForce.set(prefix, intern(namespace));
     }
+    this.#epoch += 1;
     this.#shadowed.push(shadowed);
     this.bindings = { declared, outer: this.bindings };
   }
@@ -51,31 +63,50 @@ export class NameTable {
       if (namespace === undefined) this.#inForce.delete(prefix);
       else this.#inForce.set(prefix, namespace);
     }
+    this.#epoch += 1;
     this.bindings = this.bindings.outer ?? this.bindings;
   }
 
   element(qualified: string): XmlName {
-    const known = this.#names.get(qualified);
-    if (known !== undefined && known.namespace === this.#inForce.get(known.prefix)) return known;
-    const prefix = prefixOf(qualified);
-    if (qualified.includes(':') && !isQualifiedName(qualified)) this.#fail(`"${qualified}" is not a legal name`);
-    const namespace = this.#inForce.get(prefix);
-    if (namespace === undefined || (namespace === '' && prefix !== '')) {
-      this.#fail(`the prefix of "${qualified}" is not declared`);
+    const latest = this.#latest;
+    let entry = latest?.next;
+    if (entry === undefined || entry.name.qualified !== qualified || entry.epoch !== this.#epoch) {
+      entry = this.#resolve(qualified);
+      if (latest && this.#names.size < MAX_REMEMBERED) latest.next = entry;
     }
-    return this.#remember(qualified, { qualified, prefix, localName: localNameOf(qualified), namespace });
+    this.#latest = entry;
+    return entry.name;
   }
 
   /** As `element`, but an attribute without a prefix is in no namespace. */
   attribute(qualified: string): XmlName {
-    if (qualified.includes(':')) return this.element(qualified);
+    if (qualified.includes(':')) return this.#resolve(qualified).name;
     const key = `@${qualified}`;
-    return this.#names.get(key) ?? this.#remember(key, { qualified, prefix: '', localName: qualified, namespace: '' });
+    return (this.#names.get(key) ?? this.#remember(key, qualified, '')).name;
   }
 
-  #remember(key: string, name: XmlName): XmlName {
-    if (this.#names.size >= MAX_REMEMBERED) this.#names.clear();
-    this.#names.set(key, name);
-    return name;
+  #resolve(qualified: string): Entry {
+    const known = this.#names.get(qualified);
+    const prefix = known?.name.prefix ?? prefixOf(qualified);
+    const namespace = this.#inForce.get(prefix);
+    if (known !== undefined && known.name.namespace === namespace) {
+      known.epoch = this.#epoch;
+      return known;
+    }
+    if (qualified.includes(':') && !isQualifiedName(qualified)) this.#fail(`"${qualified}" is not a legal name`);
+    if (namespace === undefined || (namespace === '' && prefix !== '')) {
+      this.#fail(`the prefix of "${qualified}" is not declared`);
+    }
+    return this.#remember(qualified, qualified, namespace);
+  }
+
+  #remember(key: string, written: string, namespace: string): Entry {
+    const hasRoom = this.#names.size < MAX_REMEMBERED;
+    const qualified = hasRoom ? intern(written) : written;
+    const localName = hasRoom ? intern(localNameOf(qualified)) : localNameOf(qualified);
+    const name = { qualified, prefix: prefixOf(qualified), localName, namespace };
+    const entry = { name, epoch: this.#epoch, next: undefined };
+    if (hasRoom) this.#names.set(key, entry);
+    return entry;
   }
 }

@@ -38,3 +38,22 @@ export function localNameOf(name: string): string {
 export function expandedName({ namespace, localName }: QName): string {
   return namespace === '' ? localName : `{${namespace}}${localName}`;
 }
+
+const MAX_INTERNED = 5000;
+const MAX_INTERNED_LENGTH = 300;
+const interned = new Map<string, string>();
+
+/**
+ * The one copy that V8 keeps of a property name. Two of those compare in one instruction, where pieces of a document
+ * compare letter by letter, and keep the whole document in memory.
+ */
+export function intern(text: string): string {
+  let copy = interned.get(text);
+  if (copy === undefined) {
+    if (text.length > MAX_INTERNED_LENGTH) return text;
+    if (interned.size >= MAX_INTERNED) interned.clear();
+    [copy = text] = Object.keys({ __proto__: null, [text]: 0 });
+    interned.set(copy, copy);
+  }
+  return copy;
+}

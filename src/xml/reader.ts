@@ -3,12 +3,13 @@ import { ParseError } from '../errors.js';
 import { DEFAULT_MAX_DEPTH, DEFAULT_MAX_NODES, tooDeep, tooManyNodes } from './limits.js';
 import { NameTable } from './name-table.js';
 import { expandedName } from './names.js';
-import { createSaxesParser } from './saxes.js';
+import { createSaxesParser, flatten, pendingText } from './saxes.js';
 import { NO_ATTRIBUTES, NO_NAME, type XmlAttribute, type XmlChild, XmlElement, XmlRemark } from './tree.js';
 
 const LEADING_BLANKS = /^[ \t\r\n\uFEFF]*/;
 /** An attribute takes about three times the memory of an element while its tag is read. */
 const ATTRIBUTE_WEIGHT = 3;
+const MAX_SLICE = 1024 * 1024;
 
 export interface ReadOptions {
   readonly maxDepth?: number | undefined;
@@ -44,6 +45,7 @@ export class TreeReader {
   #text = '';
   #attributes: SaxesAttributePlain[] = [];
   #nodes = 0;
+  #unflattened = 0;
   /** Blanks before the declaration, which are skipped and still count in positions. */
   #skipped = '';
   #started: boolean;
@@ -64,14 +66,10 @@ export class TreeReader {
   }
 
   write(text: string): void {
-    if (this.#started) {
-      this.#parser.write(text);
-      return;
-    }
-    const blanks = LEADING_BLANKS.exec(text)?.[0] ?? '';
+    const blanks = this.#started ? '' : (LEADING_BLANKS.exec(text)?.[0] ?? '');
     this.#skipped += blanks;
-    this.#started = blanks.length < text.length;
-    if (this.#started) this.#parser.write(text.slice(blanks.length));
+    this.#started ||= blanks.length < text.length;
+    for (let at = blanks.length; at < text.length; at += MAX_SLICE) this.#writeSlice(text.slice(at, at + MAX_SLICE));
   }
 
   /** Checks that the document is complete, and gives it. */
@@ -85,6 +83,17 @@ export class TreeReader {
   /** Starts the count against `maxNodes` anew, for a listener that has dropped what was read so far. */
   resetNodeCount(): void {
     this.#nodes = 0;
+  }
+
+  /** Text that is still growing is flattened ever more rarely, so that the copying stays linear. */
+  #writeSlice(slice: string): void {
+    this.#parser.write(slice);
+    this.#unflattened += slice.length;
+    const pending = pendingText(this.#parser);
+    if (this.#unflattened < Math.max(MAX_SLICE, (pending.length + this.#text.length) / 16)) return;
+    this.#unflattened = 0;
+    flatten(pending);
+    flatten(this.#text);
   }
 
   #createParser({ fragment, lenient, ignoreDoctype }: ReadOptions): SaxesParser {
@@ -128,7 +137,7 @@ export class TreeReader {
     const parent = element.parent ?? this.#fail(`</${qualified}> closes nothing`);
     const start = this.#starts.pop() ?? 0;
     if (this.#children.length === start) {
-      element.content = this.#text;
+      element.content = flatten(this.#text);
       this.#text = '';
     } else {
       this.#flushText();
@@ -161,7 +170,7 @@ export class TreeReader {
     if (declared) this.#names.enter(declared);
     if (plain === 0) return NO_ATTRIBUTES;
     written.length = plain;
-    const attributes = written.map(({ name, value }) => ({ name: this.#names.attribute(name), value }));
+    const attributes = written.map(({ name, value }) => ({ name: this.#names.attribute(name), value: flatten(value) }));
     if (plain > 1) this.#refuseTwins(attributes);
     return attributes;
   }
@@ -177,12 +186,13 @@ export class TreeReader {
   #remark(remark: XmlRemark): void {
     this.#count(1);
     this.#flushText();
+    flatten(remark.text);
     this.#children.push(remark);
   }
 
   #flushText(): void {
     if (this.#text === '') return;
-    this.#children.push(this.#text);
+    this.#children.push(flatten(this.#text));
     this.#text = '';
   }
 

@@ -3,6 +3,8 @@ import { lazyPackage } from './lazy.js';
 
 type ParserClass = new (options: SaxesOptions) => object;
 
+const ANY_START = /^./s;
+
 const saxes = lazyPackage<{ SaxesParser: ParserClass }>('saxes');
 let Parser: ParserClass | undefined;
 
@@ -26,4 +28,18 @@ export function createSaxesParser(fragment: boolean, lenient: boolean): SaxesPar
   // The test that it puts character references to. There is no option for it.
   Object.assign(parser, { isChar: (code: number) => code <= 0x10ffff });
   return parser as SaxesParser;
+}
+
+/** The text, CDATA or attribute value that the parser has begun and not yet reported. */
+export function pendingText(parser: SaxesParser): string {
+  return (parser as unknown as { text: string }).text;
+}
+
+/**
+ * saxes joins text anew at every reference and CR, and V8 keeps each join as a 32-byte link until the string is
+ * searched. Left so, an escaped document inside a reply takes twenty times its size.
+ */
+export function flatten(text: string): string {
+  if (text.length > 32) ANY_START.test(text);
+  return text;
 }

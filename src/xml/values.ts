@@ -91,6 +91,11 @@ export function writeDouble(value: number): string {
 }
 
 export function writeBytes(bytes: Uint8Array, encoding: 'base64' | 'hex'): string {
-  const text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString(encoding);
+  const text = asBuffer(bytes).toString(encoding);
   return encoding === 'hex' ? text.toUpperCase() : text;
+}
+
+/** The same memory, with Buffer's methods. */
+export function asBuffer(bytes: Uint8Array): Buffer {
+  return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }

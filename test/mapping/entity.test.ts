@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { all, arrayOf, byType, entity, MappingError, one, optional, ValidationError, xs } from 'soap-hydra';
+import { all, arrayOf, byType, entity, MappingError, one, ValidationError, xs } from 'soap-hydra';
 import { describe, expect, test } from 'vitest';
 import { failure, NS, replyTo, wrapped } from '../support/soap.js';
 

@@ -1,6 +1,7 @@
 import { unescape as unescapeUrl } from 'node:querystring';
 import { LimitError, ParseError } from '../../errors.js';
 import type { ContentType } from '../../service/content-type.js';
+import { asBuffer } from '../../xml/values.js';
 import { decodeTransfer } from './transfer.js';
 
 const DEFAULT_MAX_PARTS = 1000;
@@ -27,7 +28,7 @@ export function readMultipart(
 ): { root: ReceivedAttachment; others: ReceivedAttachment[] } {
   const boundary = type.parameters.get('boundary');
   if (!boundary) throw new ParseError('The reply is multipart, but its Content-Type names no boundary.');
-  const parts = split(Buffer.from(body.buffer, body.byteOffset, body.length), boundary, maxParts).map(readPart);
+  const parts = split(asBuffer(body), boundary, maxParts).map(readPart);
   const start = type.parameters.get('start');
   const root = start ? parts.find(({ id }) => id === bare(start)) : parts[0];
   if (!root) throw new ParseError(`The multipart reply lacks its root part${start ? `, ${start}` : ''}.`);

@@ -1,4 +1,4 @@
-import { NC_NAME } from '../names.js';
+import { intern, NC_NAME } from '../names.js';
 import type { Predicate, SimplePath, Step } from './steps.js';
 
 /** The matcher keeps one bit per step. */
@@ -63,7 +63,7 @@ class PathParser {
       if (!predicate || !this.#take(CLOSE)) return undefined;
       predicates.push(predicate);
     }
-    return { kind: at ? 'attribute' : 'element', descendant, prefix, localName, predicates };
+    return { kind: at ? 'attribute' : 'element', descendant, prefix, localName: intern(localName), predicates };
   }
 
   #predicate(isFirst: boolean): Predicate | undefined {

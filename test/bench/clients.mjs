@@ -1,0 +1,73 @@
+// Each client does the same work, with keep-alive and default options otherwise, and gives records of the same shape.
+import { Agent } from 'node:http';
+import { fileURLToPath } from 'node:url';
+import { hydraShape } from './shapes.mjs';
+
+const WSDL = fileURLToPath(new URL('customers.wsdl', import.meta.url));
+const NAMESPACE = 'urn:example:shop';
+
+async function hydraSoap(origin) {
+  const { entity, one, SoapService, xs } = await import('soap-hydra');
+  const service = new SoapService({ endpoint: `${origin}/soap`, namespace: NAMESPACE });
+  const customer = entity({
+    Id: one('Id', xs.int),
+    Name: one('Name', xs.string),
+    EmailAddress: one('EmailAddress', xs.string),
+    Balance: one('Balance', xs.decimal),
+    Active: one('Active', xs.boolean),
+    Created: one('Created', xs.dateTime),
+  });
+  return {
+    list: async (body, path = 'Customer') => (await service.call('ListCustomers', body)).all(path, customer),
+    stream: (body) => service.stream('ListCustomers', body, 'Customer', customer),
+  };
+}
+
+async function hydraInvoke(origin) {
+  const { loadWsdl } = await import('soap-hydra/wsdl');
+  const client = (await loadWsdl(WSDL)).client({ endpoint: `${origin}/soap` });
+  return { list: async (body) => (await client.invoke('ListCustomers', body)).Customer };
+}
+
+async function nodeSoap(origin) {
+  const { createClientAsync } = await import('soap');
+  const client = await createClientAsync(WSDL, { endpoint: `${origin}/soap` });
+  const options = { forever: true, httpAgent: new Agent({ keepAlive: true }), maxBodyLength: Number.POSITIVE_INFINITY };
+  return { list: async (body) => (await client.ListCustomersAsync(body, options))[0].Customer };
+}
+
+async function hydraRpc(origin) {
+  const { XmlRpcService } = await import('soap-hydra');
+  const service = new XmlRpcService({ endpoint: `${origin}/rpc` });
+  return { list: ({ Count }) => service.call('list', [Count]) };
+}
+
+async function nodeXmlRpc(origin) {
+  const { default: xmlrpc } = await import('xmlrpc');
+  const { hostname: host, port } = new URL(origin);
+  const agent = new Agent({ keepAlive: true });
+  const client = xmlrpc.createClient({ host, port, path: '/rpc', agent });
+  return {
+    list: ({ Count }) =>
+      new Promise((resolve, reject) =>
+        client.methodCall('list', [Count], (error, value) => (error ? reject(error) : resolve(value))),
+      ),
+  };
+}
+
+/** The floor: it sends fixed text and downloads the reply, with no XML work. */
+function bareUndici(path, tag) {
+  return async (origin) => {
+    const { Pool } = await import('undici');
+    const pool = new Pool(origin);
+    const download = async ({ Count }) =>
+      (await pool.request({ path, method: 'POST', body: `<${tag}>${Count}</${tag}>` })).body.text();
+    return { list: download };
+  };
+}
+
+export const CLIENTS = {
+  shape: { 'soap-hydra': hydraShape },
+  soap: { 'soap-hydra': hydraSoap, invoke: hydraInvoke, soap: nodeSoap, undici: bareUndici('/soap', 'Count') },
+  rpc: { 'soap-hydra': hydraRpc, xmlrpc: nodeXmlRpc, undici: bareUndici('/rpc', 'int') },
+};

@@ -1,0 +1,51 @@
+// Measures one client on one piece of work, in a process of its own, and prints the figures per call as JSON.
+import { checkRecord, checkResult } from './check.mjs';
+import { CLIENTS } from './clients.mjs';
+
+const { origin, client: name, work } = JSON.parse(process.argv[2]);
+const { protocol = 'soap', records = 1, sent = 0, calls, warmUp = 0, parallel = 1, path, delay, stream } = work;
+const client = await CLIENTS[protocol][name](origin, work);
+
+const body = { Count: records };
+if (delay) body.DelayMs = delay;
+if (sent) {
+  body.Customer = Array.from({ length: sent }, (_, id) => ({
+    Id: id,
+    Name: `Shop ${id} & Co`,
+    EmailAddress: `c${id}@example.com`,
+    Balance: '12.50',
+    Active: true,
+    Created: new Date(1_577_934_245_000),
+  }));
+}
+
+async function callOnce() {
+  if (!stream) return checkResult(protocol, await client.list(body, path), records);
+  let count = 0;
+  for await (const record of client.stream(body)) checkRecord(protocol, record, count++);
+  if (count !== records) throw new Error(`Got ${count} records, not ${records}`);
+}
+
+async function run(total) {
+  let started = 0;
+  const loop = async () => {
+    while (started++ < total) await callOnce();
+  };
+  await Promise.all(Array.from({ length: parallel }, loop));
+}
+
+await run(warmUp);
+// Without a warm-up the work is a fresh process, which counts from its start.
+const [startTime, startCpu] = warmUp || stream ? [performance.now(), process.cpuUsage()] : [0, undefined];
+await run(calls);
+const time = performance.now() - startTime;
+const { user, system } = process.cpuUsage(startCpu);
+const per = work.total ? 1 : calls;
+console.log(
+  JSON.stringify({
+    time: time / per,
+    cpu: (user + system) / 1000 / per,
+    memory: process.resourceUsage().maxRSS / 1024,
+  }),
+);
+process.exit();
