@@ -5,7 +5,7 @@ const HEADER = 'soap-hydra-replay';
 let mark: string | undefined;
 
 /**
- * The header that the testing kit adds to a replayed recording. Such a reply is old, answers an earlier MessageID and
+ * The header that the testing kit adds to a recording or a fixture. Such a reply is old, answers an earlier MessageID and
  * may be redacted, which the plugins must not hold against it.
  */
 export function replayHeader(): Record<string, string> {
