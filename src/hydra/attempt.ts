@@ -109,12 +109,12 @@ export class Attempt extends Cancellable {
 
   #address({ headers: own, body }: Message): WireRequest {
     const { call } = this;
-    const { method, operation } = call.job;
+    const { method, operation, foreign } = call.job;
     const { headers, spelling } = buildHeaders(this.options, own);
     const whole = typeof body === 'string' || body instanceof Uint8Array;
     call.request = { method, url: call.target.url, headers, body: whole ? body : undefined, operation };
     this.repeatable = isRepeatable(body);
-    return { method, target: call.target, headers, spelling, body };
+    return { method, target: call.target, headers, spelling, body, foreign };
   }
 
   #conclude({ url, status, headers, body, source }: WireResponse): HydraResponse {

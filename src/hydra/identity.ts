@@ -17,6 +17,7 @@ export async function keyOf(call: Call): Promise<string | undefined> {
     job.method,
     target.url,
     job.operation,
+    job.foreign,
     identity,
     sorted(buildHeaders(options, {}).headers),
     await credentialsOf(call),

@@ -31,6 +31,8 @@ export interface Job<Result> {
   readonly options: RequestOptions;
   /** True for a job of `hydra.request`, whose result is the response itself, whatever its status. */
   readonly plain?: boolean | undefined;
+  /** True when its origin must see no `auth`, cookies or client certificate. */
+  readonly foreign?: boolean | undefined;
   /** Runs before each attempt joins the queue. It holds no slot, so it may itself call through the hydra. */
   prepare?(): Awaitable<void>;
   /**

@@ -47,6 +47,11 @@ export interface HttpRequestOptions extends RequestOptions {
   readonly multipart?: FormData | Readonly<Record<string, PartValue | readonly PartValue[]>> | undefined;
   /** The label that statistics group the request under. Default: none. */
   readonly operation?: string | undefined;
+  /**
+   * For an address that a document named, rather than the user: it gets no `auth`, cookies or client certificate.
+   * @internal
+   */
+  readonly foreign?: boolean | undefined;
 }
 
 const NO_MESSAGE: Message = { headers: {} };
@@ -57,6 +62,7 @@ export class PlainJob implements Job<HydraResponse> {
   readonly method: string;
   readonly url: string;
   readonly operation: string | undefined;
+  readonly foreign: boolean | undefined;
   readonly #hasBody: boolean;
   #message = NO_MESSAGE;
 
@@ -76,6 +82,7 @@ export class PlainJob implements Job<HydraResponse> {
     this.method = method.toUpperCase();
     this.url = query === undefined ? String(url) : withQuery(String(url), query);
     this.operation = options.operation;
+    this.foreign = options.foreign;
   }
 
   prepare(): Awaitable<void> {

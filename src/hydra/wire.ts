@@ -9,7 +9,7 @@ export interface WireRequest extends RequestHeaders {
   readonly method: string;
   readonly target: Target;
   readonly body: Message['body'];
-  /** True once a redirect has led to an origin that must see no credentials. */
+  /** True for an origin that must see no credentials, such as one that a redirect led to. */
   readonly foreign?: boolean | undefined;
   /** The connection that it must use, for authentication that is bound to one. */
   readonly connection?: Connection | undefined;

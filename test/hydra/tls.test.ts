@@ -54,6 +54,15 @@ test('a client certificate does not follow a redirect to another origin', async 
   expect((await testHydra({ tls: { ca, ...alice }, redirects: true }).get(url)).text()).toBe('stranger');
 });
 
+test('a client certificate does not go to an address that a document named', async () => {
+  const { url } = await asking();
+  const hydra = testHydra({ tls: { ca, ...alice }, cache: true });
+  expect([(await hydra.get(url)).text(), (await hydra.get(url, { foreign: true })).text()]).toEqual([
+    'alice',
+    'stranger',
+  ]);
+});
+
 test('a server that demands a certificate says so', async () => {
   const { url } = await serveTls(greet, { ca, requestCert: true });
   await expect(testHydra({ tls: { ca } }).get(url)).rejects.toThrow(/client certificate/);
