@@ -1,0 +1,86 @@
+import { ValidationError } from '../errors.js';
+import type { XmlInput, XmlObject } from '../soap/body/value.js';
+import { xml } from '../soap/body/xml.js';
+import { Dialect } from '../soap/dialect.js';
+import { writeBody, writeEnvelope } from '../soap/envelope.js';
+import { versionOf } from '../soap/versions.js';
+import { localNameOf } from '../xml/names.js';
+import { type OutChild, OutElement } from '../xml/write/element.js';
+import { xmlDeclaration } from '../xml/write/writer.js';
+import { writeResponse } from '../xmlrpc/write/document.js';
+import { type StubRequest, unlessMalformed } from './request.js';
+
+/** What a SOAP fault has beside its code and reason. */
+export interface FaultOptions {
+  /** The children of `detail`, in the notation of bodies or as XML text. Default: none. */
+  readonly detail?: XmlObject | string | undefined;
+  /** SOAP 1.2's subcodes, outermost first. In 1.1 they follow the code, as in `Client.Auth`. Default: none. */
+  readonly subcodes?: readonly string[] | undefined;
+  /** Default: none. */
+  readonly actor?: string | undefined;
+  /** Default: 500 for SOAP, but 400 for 1.2's `Sender`; 200 for XML-RPC. */
+  readonly status?: number | undefined;
+}
+
+const STANDARD_CODES =
+  /^(?:[\w-]+:)?(?:Client|Server|Sender|Receiver|VersionMismatch|MustUnderstand|DataEncodingUnknown)\b/;
+
+/** A good reply in the request's protocol and version. */
+export function writeResult(value: unknown, request: StubRequest): string {
+  if (request.params) return xmlDeclaration() + writeResponse('result', value);
+  const dialect = dialectOf(request, 'answer.result');
+  const body = writeBody(`${request.node.localName}Response`, value as XmlInput, dialect, {});
+  return xmlDeclaration() + writeEnvelope(undefined, body, dialect);
+}
+
+/** A fault in the request's protocol and version. */
+export function writeFault(
+  code: string | number,
+  reason: string,
+  options: FaultOptions,
+  request: StubRequest,
+): { text: string; status: number } {
+  if (request.params) {
+    const text = xmlDeclaration() + writeResponse('fault', { faultCode: code, faultString: reason });
+    return { text, status: options.status ?? 200 };
+  }
+  const dialect = dialectOf(request, 'answer.fault');
+  const { detail, subcodes = [], actor } = options;
+  const is11 = dialect.version === '1.1';
+  const codes = [String(code), ...subcodes];
+  const fields = is11
+    ? [codeElement('faultcode', codes.join('.'), dialect), element('faultstring', reason)]
+    : [
+        nestedCodes('soap:Code', codes, dialect),
+        element('soap:Reason', element('soap:Text', reason).set('xml:lang', 'en')),
+      ];
+  if (actor !== undefined) fields.push(element(is11 ? 'faultactor' : 'soap:Role', actor));
+  const details = writeBody(false, typeof detail === 'string' ? xml.raw(detail) : (detail ?? {}), dialect, {});
+  if (detail !== undefined) fields.push(element(is11 ? 'detail' : 'soap:Detail', ...details.element.children));
+  const body = { ...details, element: element('soap:Body', element('soap:Fault', ...fields)) };
+  const status = options.status ?? (!is11 && code === 'Sender' ? 400 : 500);
+  return { text: xmlDeclaration() + writeEnvelope(undefined, body, dialect), status };
+}
+
+function element(name: string, ...children: OutChild[]): OutElement {
+  return new OutElement(name, children);
+}
+
+/** SOAP's own codes are in the envelope's namespace, and all others in the service's. */
+function codeElement(name: string, code: string, { namespace }: Dialect): OutElement {
+  if (STANDARD_CODES.test(code)) return element(name, `soap:${localNameOf(code)}`);
+  return namespace ? element(name, `app:${localNameOf(code)}`).set('xmlns:app', namespace) : element(name, code);
+}
+
+function nestedCodes(name: string, [code = '', ...subcodes]: readonly string[], dialect: Dialect): OutElement {
+  const inner = subcodes.length > 0 ? [nestedCodes('soap:Subcode', subcodes, dialect)] : [];
+  return element(name, codeElement('soap:Value', code, dialect), ...inner);
+}
+
+function dialectOf(request: StubRequest, helper: string): Dialect {
+  const node = unlessMalformed(() => request.node);
+  const version = node && versionOf(node.element.document().elements()[0]?.name.namespace ?? '');
+  if (node && version)
+    return new Dialect({ version, namespace: node.scope.namespace, namespaces: request.settings.namespaces });
+  throw new ValidationError('The request is neither SOAP nor XML-RPC. Answer it with text.', { path: helper });
+}

@@ -1,0 +1,13 @@
+export { type Answer, type AnswerHelpers, answer } from './answer.js';
+export type { FaultOptions } from './envelopes.js';
+export type { FixtureOptions } from './fixture.js';
+export type { RequestMatch } from './match.js';
+export { RecordingHydra, type RecordingHydraOptions, type RecordMode } from './recording/hydra.js';
+export type { StubRequest } from './request.js';
+export type { AnswerOptions, PreparedAnswer } from './response.js';
+export type { SecrecyOptions } from './secrets.js';
+export type { Stub } from './stub.js';
+export { StubHydra, type StubHydraOptions } from './stub-hydra.js';
+export { UnmatchedRequestError } from './unmatched.js';
+export { normalizeXml } from './xml/normalize.js';
+export type { XPathValue } from './xml/query.js';

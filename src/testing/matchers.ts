@@ -1,0 +1,84 @@
+import { inspect } from 'node:util';
+import { ValidationError } from '../errors.js';
+import { XmlNode } from '../mapping/node.js';
+import { decodeXml } from '../xml/decode.js';
+import { Matcher, type RequestMatch } from './match.js';
+import { StubRequest } from './request.js';
+import { Secrets } from './secrets.js';
+import { StubHydra } from './stub-hydra.js';
+import { showBody, titleOf } from './unmatched.js';
+import { normalizeXml } from './xml/normalize.js';
+import { areValues, holds, type Namespaces, openDocument, valuesAt, type XPathValue } from './xml/query.js';
+
+const MAX_LISTED = 20;
+
+/** XML as text or bytes, a request, or a node of a reply. */
+export type XmlSubject = string | Uint8Array | StubRequest | XmlNode;
+
+/** What `expect.extend` wants. It shows a diff of `actual` and `expected`. */
+interface Verdict {
+  readonly pass: boolean;
+  readonly actual?: unknown;
+  readonly expected?: unknown;
+  message(): string;
+}
+
+export function toHaveCalled(
+  hydra: unknown,
+  match: string | RequestMatch,
+  { times }: { readonly times?: number | undefined } = {},
+): Verdict {
+  if (!(hydra instanceof StubHydra)) throw new ValidationError('Expected a StubHydra.', { path: 'toHaveCalled' });
+  const count = hydra.requestsTo(match).length;
+  const pass = times === undefined ? count > 0 : count === times;
+  const message = (): string => {
+    const matcher = new Matcher(match);
+    const lines = hydra.requests.slice(0, MAX_LISTED).map((request) => {
+      const verdict = matcher.matches(request) ? 'matches' : `differs in: ${matcher.compare(request).unmet.join(', ')}`;
+      return `- ${titleOf(request, hydra.secrets)} ${verdict}`;
+    });
+    const wanted = times === undefined ? `${pass ? 'no' : 'a'} call` : `${pass ? 'other than ' : ''}${times} call(s)`;
+    const sent = lines.length > 0 ? `Of ${hydra.requests.length} request(s):` : 'Nothing was sent.';
+    return [`Expected ${wanted} with ${matcher}, and found ${count}. ${sent}`, ...lines].join('\n');
+  };
+  return { pass, message };
+}
+
+export function toHaveXPath(
+  subject: unknown,
+  path: string,
+  value?: XPathValue,
+  { namespaces }: { readonly namespaces?: Namespaces } = {},
+): Verdict {
+  const xml = textOf(subject, 'toHaveXPath');
+  const own = subject instanceof StubRequest ? subject.settings : { namespaces: {}, secrets: new Secrets({}) };
+  const node =
+    subject instanceof XmlNode && !namespaces ? subject : openDocument(xml, { ...own.namespaces, ...namespaces });
+  const document = () => `\n\n${showBody(own.secrets.request(xml, 'hide'))}`;
+  if (value === undefined) {
+    const pass = holds(node, path);
+    return { pass, message: () => `Expected ${pass ? 'no' : 'a'} match for ${path} in:${document()}` };
+  }
+  const found = valuesAt(node, path);
+  const pass = areValues(found, value);
+  const actual = Array.isArray(value) || found.length > 1 ? found : found[0];
+  const result = found.length === 0 ? 'it has no match' : `it is ${inspect(actual)}`;
+  const message = () =>
+    `Expected ${path} ${pass ? 'not ' : ''}to be ${inspect(value)}, and ${result}, in:${document()}`;
+  return pass ? { pass, message } : { pass, actual, expected: value, message };
+}
+
+export function toEqualXml(subject: unknown, other: XmlSubject): Verdict {
+  const [actual, expected] = [subject, other].map((side) => normalizeXml(textOf(side, 'toEqualXml')));
+  if (actual === expected) return { pass: true, message: () => 'Expected the XML to differ, and it is the same.' };
+  return { pass: false, actual, expected, message: () => 'The XML differs in more than prefixes and indentation.' };
+}
+
+function textOf(subject: unknown, matcher: string): string {
+  if (typeof subject === 'string' || subject instanceof XmlNode) return subject.toString();
+  if (subject instanceof StubRequest) return subject.text;
+  if (subject instanceof Uint8Array) return decodeXml(subject);
+  throw new ValidationError('Expected XML as text or bytes, a node, or a request such as hydra.lastRequest().', {
+    path: matcher,
+  });
+}

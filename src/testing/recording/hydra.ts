@@ -1,0 +1,77 @@
+import { ValidationError } from '../../errors.js';
+import type { TransportResponse } from '../../hydra/transport.js';
+import { REDACTED } from '../../xml/redact.js';
+import { toPath } from '../fixture.js';
+import type { StubRequest } from '../request.js';
+import { StubHydra, type StubHydraOptions } from '../stub-hydra.js';
+import { Recorder } from './recorder.js';
+
+/** Which requests go to the real server and are saved: those with no recording, all, or none. */
+export type RecordMode = 'missing' | 'all' | 'off';
+
+/** The options of `new RecordingHydra()`. */
+export interface RecordingHydraOptions extends StubHydraOptions {
+  /** The folder of recordings. It is made when the first is saved. */
+  readonly recordings: string | URL;
+  /** Default: the variable `SOAP_HYDRA_RECORD`; without it, `'off'` in CI and `'missing'` elsewhere. */
+  readonly record?: RecordMode | undefined;
+  /** More names of elements, attributes, members and query parameters whose values do not count. Default: none. */
+  readonly ignore?: readonly string[] | undefined;
+}
+
+/** `CI`, and the variables of Jenkins, Azure Pipelines and TeamCity, which may not set it. */
+const CI_VARIABLES = ['CI', 'JENKINS_URL', 'TF_BUILD', 'TEAMCITY_VERSION'];
+
+/** A `StubHydra` that replays a recording where no stub matches, and makes one from the real server if it may. */
+export class RecordingHydra extends StubHydra {
+  readonly #mode: RecordMode;
+  readonly #recorder: Recorder;
+
+  constructor(options: RecordingHydraOptions) {
+    const { recordings, record, ignore = [], ...others } = options ?? {};
+    const mode = checkedMode(record);
+    // A real server is owed the usual wait between retries.
+    super(mode === 'off' ? others : { ...others, retry: withUsualDelay(others.retry) });
+    if (!(recordings instanceof URL) && (typeof recordings !== 'string' || recordings === '')) {
+      throw new ValidationError('Expected the path or file URL of a folder.', { path: 'recordings' });
+    }
+    if (!Array.isArray(ignore)) throw new ValidationError('Expected an array of names.', { path: 'ignore' });
+    this.#mode = mode;
+    this.#recorder = new Recorder(toPath(recordings), this.secrets, ignore);
+  }
+
+  /** @internal */
+  protected override async unstubbed(
+    request: StubRequest,
+    send: () => Promise<TransportResponse>,
+  ): Promise<TransportResponse> {
+    const cue = this.#recorder.cue(request);
+    const replayed = this.#mode === 'all' ? undefined : this.#recorder.replay(cue);
+    if (replayed) return replayed;
+    // The server would refuse a token that came out of a recording, and the refusal would be saved for good.
+    const hasStandIn = [request.text, ...Object.values(request.headers)].some((text) => text.includes(REDACTED));
+    if (this.#mode === 'all' || (this.#mode === 'missing' && !hasStandIn)) {
+      return this.#recorder.record(cue, send, this.#mode === 'all');
+    }
+    const advice =
+      this.#mode === 'off'
+        ? 'Recording is off, as it is by default in CI. Run with SOAP_HYDRA_RECORD=missing, and commit the file.'
+        : 'It holds a redacted value from a replayed reply. Run with SOAP_HYDRA_RECORD=all to record both anew.';
+    throw this.unmatched(request, 'No recording matches', `${this.#recorder.showNearest(cue)}\n\n${advice}`);
+  }
+}
+
+function checkedMode(option: RecordMode | undefined): RecordMode {
+  const { env } = process;
+  const inCi = CI_VARIABLES.some((name) => !/^(?:|0|false)$/i.test(env[name] ?? ''));
+  const mode = option ?? (env.SOAP_HYDRA_RECORD || (inCi ? 'off' : 'missing'));
+  if (mode === 'missing' || mode === 'all' || mode === 'off') return mode;
+  throw new ValidationError("Expected 'missing', 'all' or 'off'.", {
+    path: option === undefined ? 'SOAP_HYDRA_RECORD' : 'record',
+  });
+}
+
+function withUsualDelay(retry: StubHydraOptions['retry']): StubHydraOptions['retry'] {
+  if (retry === false) return retry;
+  return { delay: 200, ...(typeof retry === 'number' ? { limit: retry } : retry) };
+}

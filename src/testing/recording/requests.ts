@@ -1,0 +1,98 @@
+import { createHash } from 'node:crypto';
+import { unescape as unescapeUrl } from 'node:querystring';
+import { parseXml } from '../../xml/reader.js';
+import type { XmlElement } from '../../xml/tree.js';
+import { readIso8601 } from '../../xmlrpc/dates.js';
+import { type StubRequest, unlessMalformed } from '../request.js';
+import type { Secrets } from '../secrets.js';
+import { normalizeElement } from '../xml/normalize.js';
+import { namesOf, type Place, rewriteValues } from '../xml/values.js';
+import type { RecordedRequest } from './model.js';
+import { toBody } from './text.js';
+
+const IGNORED = '[ignored]';
+/** In a SOAP Header these are about the message. In the Body, a MessageId is what the call asks for. */
+const VOLATILE_IN_HEADER =
+  /nonce|time_?stamp|^(?:created|expires|security|signature)$|(?:message|msg|request|correlation|trace)[-_]?id$/i;
+const CLOCK_NAME = /time_?stamp$/i;
+const RECENT = 5 * 60_000;
+
+/** Decides what of a request counts when it is matched with a recording. */
+export class RequestRules {
+  readonly #secrets: Secrets;
+  readonly #ignore: readonly string[];
+
+  constructor(secrets: Secrets, ignore: readonly string[]) {
+    this.#secrets = secrets;
+    this.#ignore = ignore.map((name) => name.toLowerCase());
+  }
+
+  /** The request as it is stored. */
+  record(request: StubRequest): RecordedRequest {
+    const { method, url, operation, action, attachments, body, headers } = request;
+    const isBinary = attachments.length === 0 && 'bytes' in toBody(body, headers['content-type']);
+    const shown = attachments.filter((part) => !this.#isSecretField(part.headers['content-disposition']));
+    const digests = (isBinary ? [body] : shown.map(({ bytes }) => bytes)).map(sha256);
+    const partNumbers = new Map(attachments.map(({ id }, index) => [`cid:${id}`, `cid:${index + 1}`]));
+    const text = rewriteValues(isBinary ? '' : request.text, (value, place) => {
+      if (value.startsWith('cid:')) return partNumbers.get(unescapeUrl(value)) ?? value;
+      return CLOCK_NAME.test(namesOf(place).at(-1) ?? '') && isNow(value) ? IGNORED : value;
+    });
+    return this.#mask({ method, url, operation, action: action || undefined, text, digests });
+  }
+
+  /** Equal for requests that match. Stored ones pass the rules again, since `ignore` and `redact` may have grown. */
+  keyOf(stored: RecordedRequest): string {
+    const { method, url, action = '', text, digests } = this.#mask(stored);
+    const root = unlessMalformed(() => parseXml(text).elements()[0]);
+    const content = root ? normalizeElement(root, isSecurityHeader) : text;
+    return [`${method} ${url}`, `action ${action}`, content, ...digests.map((digest) => `binary ${digest}`)].join('\n');
+  }
+
+  #mask(request: RecordedRequest): RecordedRequest {
+    const text = rewriteValues(request.text, (value, place) => (this.#isVolatile(place) ? IGNORED : value));
+    const url = request.url.replace(/(?<=[?&])([^=&]+)=[^&]*/g, (pair, name: string) => {
+      return this.#ignore.includes(name.toLowerCase()) || /^(?:nonce|timestamp)$/i.test(name)
+        ? `${name}=${IGNORED}`
+        : pair;
+    });
+    return { ...request, url: this.#secrets.url(url), text: this.#secrets.request(text, 'fingerprint') };
+  }
+
+  #isVolatile(place: Place): boolean {
+    if (place.isLabel) return false;
+    const names = namesOf(place);
+    if (names.some((name) => this.#ignore.includes(name.toLowerCase()))) return true;
+    if (names[0] !== 'Envelope') return false;
+    // A signer gives an Id to the Body and to each header block that it signs.
+    if (place.attribute === 'Id' && place.levels.length === (names[1] === 'Header' ? 3 : 2)) return true;
+    return names[1] === 'Header' && names.some((name) => VOLATILE_IN_HEADER.test(name) && !this.#secrets.isKept(name));
+  }
+
+  #isSecretField(disposition = ''): boolean {
+    return this.#secrets.isSecretField(/;\s*name="([^"]*)"/.exec(disposition)?.[1] ?? '');
+  }
+}
+
+/** The step of HTTP authentication that a request is at. NTLM has two, which its message type tells apart. */
+export function authStepOf({ headers }: StubRequest): string | undefined {
+  const [, scheme, token = ''] =
+    /^(basic|bearer|digest|negotiate|ntlm) +(\S+)/i.exec(headers.authorization ?? '') ?? [];
+  const step = scheme?.toLowerCase();
+  return step === 'ntlm' ? `ntlm-${Buffer.from(token, 'base64')[8]}` : step;
+}
+
+export function sha256(content: string | Uint8Array): string {
+  return createHash('sha256').update(content).digest('hex');
+}
+
+/** Its shape depends on the keys and tokens in use, which are not the same on every machine. */
+function isSecurityHeader({ name, parent }: XmlElement): boolean {
+  return name.localName === 'Security' && parent?.name.localName === 'Header';
+}
+
+/** Whether a value is the present time: as a date, or in seconds or milliseconds since 1970. */
+function isNow(text: string): boolean {
+  const times = [Number(text), Number(text) * 1000, Number(readIso8601(text, undefined))];
+  return times.some((time) => Math.abs(time - Date.now()) < RECENT);
+}
