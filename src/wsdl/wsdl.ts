@@ -67,8 +67,7 @@ export class Wsdl {
     const candidates = selectPorts(this.ports, options);
     const chosen = candidates[0] as LoadedPort;
     // Without a service there is no port to choose, so one client serves all the bindings.
-    const served = chosen.name === null ? candidates.filter(({ version }) => version === chosen.version) : [chosen];
-    const operations = new Map(served.flatMap((one) => [...one.operations]).filter(isFirstOfItsName()));
+    const operations = chosen.name === null ? mergeOperations(candidates, chosen.version) : chosen.operations;
     const elsewhere = (operation: string): string | undefined => {
       const other = this.ports.find((one) => one.operations.has(operation));
       return other && (other.name ?? other.binding);
@@ -114,7 +113,10 @@ export async function loadWsdl(pathOrUrl: string | URL, options: LoadOptions = {
   return new Wsdl(readPorts(definitions, source), new Schema(source), options.hydra);
 }
 
-function isFirstOfItsName(): (entry: readonly [string, unknown]) => boolean {
-  const seen = new Set<string>();
-  return ([name]) => !seen.has(name) && Boolean(seen.add(name));
+function mergeOperations(bindings: readonly LoadedPort[], version: SoapVersion): LoadedPort['operations'] {
+  const merged = new Map<string, () => OperationModel>();
+  for (const { operations } of bindings.filter((binding) => binding.version === version)) {
+    for (const [name, model] of operations) if (!merged.has(name)) merged.set(name, model);
+  }
+  return merged;
 }

@@ -1,40 +1,35 @@
 import { ParseError } from '../../errors.js';
 import { localNameOf } from '../../xml/names.js';
-import type { XmlElement } from '../../xml/tree.js';
+import { XmlElement } from '../../xml/tree.js';
 import { nameOf } from '../schema/components.js';
+import { opened } from '../skim.js';
 import { targetNamespaceOf } from './documents.js';
 import type { Fetched } from './fetch.js';
 import { WSDL_NS } from './known.js';
+
+const SOAP_11_NS = `${WSDL_NS}soap/`;
+export const SOAP_12_NS = `${WSDL_NS}soap12/`;
 
 type Kind = 'message' | 'portType' | 'binding' | 'service';
 
 /** An index of the messages, port types, bindings and services of a WSDL and its imports. */
 export class Definitions {
-  readonly #byKind = new Map<string, XmlElement[]>();
-  readonly #byName = new Map<string, XmlElement[]>();
+  readonly #indexes: Partial<Record<Kind, Map<string, XmlElement[]>>> = {};
 
-  constructor(readonly documents: readonly Fetched[]) {
-    for (const { root } of documents) {
-      for (const node of root.elements()) {
-        if (node.name.namespace !== WSDL_NS) continue;
-        const kind = node.name.localName;
-        const key = `${kind} ${nameOf(node)}`;
-        if (!this.#byKind.get(kind)?.push(node)) this.#byKind.set(kind, [node]);
-        if (!this.#byName.get(key)?.push(node)) this.#byName.set(key, [node]);
-      }
-    }
-  }
+  constructor(readonly documents: readonly Fetched[]) {}
 
-  all(kind: Kind): readonly XmlElement[] {
-    return this.#byKind.get(kind) ?? [];
+  all(kind: Kind): XmlElement[] {
+    return this.documents.flatMap(({ root }) => wsdlChildren(root, kind));
   }
 
   /** What an attribute of the node refers to. The namespace only decides between namesakes, as many files get it wrong. */
   find(kind: Kind, node: XmlElement, attribute: string): XmlElement | undefined {
     const written = node.attribute(attribute)?.trim() ?? '';
-    const namesakes = this.#byName.get(`${kind} ${localNameOf(written)}`) ?? [];
+    this.#indexes[kind] ??= byName(this.all(kind));
+    const namesakes = this.#indexes[kind].get(localNameOf(written)) ?? [];
     const namespace = node.resolve(written)?.namespace;
-    return namesakes.find((candidate) => namespaceAround(candidate) === namespace) ?? namesakes[0];
+    const found = namesakes.find((candidate) => namespaceAround(candidate) === namespace) ?? namesakes[0];
+    return found && opened(found);
   }
 
   get(kind: Kind, node: XmlElement, attribute: string): XmlElement {
@@ -45,8 +40,17 @@ export class Definitions {
   }
 }
 
+export function byName(nodes: readonly XmlElement[]): Map<string, XmlElement[]> {
+  const index = new Map<string, XmlElement[]>();
+  for (const node of nodes) {
+    const name = nameOf(node);
+    if (!index.get(name)?.push(node)) index.set(name, [node]);
+  }
+  return index;
+}
+
 export function wsdlChildren(node: XmlElement | undefined, localName: string): XmlElement[] {
-  return node?.elements().filter((child) => child.is(WSDL_NS, localName)) ?? [];
+  return childrenWhere(node, (child) => child.is(WSDL_NS, localName));
 }
 
 /** The target namespace of the WSDL document that a node is in. */
@@ -62,6 +66,10 @@ export function wsdlDocumentation(node: XmlElement | undefined): string | undefi
 
 /** The children that belong to the SOAP binding of either version. */
 export function soapChildren(node: XmlElement | undefined, localName: string): XmlElement[] {
-  const isSoap = (namespace: string): boolean => namespace === `${WSDL_NS}soap/` || namespace === `${WSDL_NS}soap12/`;
-  return node?.elements().filter(({ name }) => name.localName === localName && isSoap(name.namespace)) ?? [];
+  return childrenWhere(node, (child) => child.is(SOAP_11_NS, localName) || child.is(SOAP_12_NS, localName));
+}
+
+function childrenWhere(node: XmlElement | undefined, test: (child: XmlElement) => boolean): XmlElement[] {
+  if (node === undefined || typeof node.content === 'string') return [];
+  return node.content.filter((child): child is XmlElement => child instanceof XmlElement && test(child));
 }

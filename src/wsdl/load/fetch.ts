@@ -4,8 +4,8 @@ import { defaultHydra } from '../../hydra/default.js';
 import type { HttpRequestOptions } from '../../hydra/request.js';
 import { parseContentType } from '../../service/content-type.js';
 import { decodeXml } from '../../xml/decode.js';
-import { parseXml } from '../../xml/reader.js';
 import type { XmlElement } from '../../xml/tree.js';
+import { skimDocument } from '../skim.js';
 import { isRemote, nameOfUrl } from './locate.js';
 import type { LoadOptions } from './options.js';
 
@@ -73,7 +73,7 @@ export class Fetcher {
     if (/^\s*(?:<\?xml[^>]*>\s*)?<(?:!doctype\s+html|html)\b/i.test(text)) {
       throw new ParseError('it is an HTML page. Check the address, which often ends in "?wsdl", and the credentials.');
     }
-    return parseXml(text, { ignoreDoctype: true, maxNodes: Number.POSITIVE_INFINITY }).elements()[0] as XmlElement;
+    return skimDocument(text);
   }
 }
 

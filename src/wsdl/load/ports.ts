@@ -2,7 +2,8 @@ import type { XmlElement } from '../../xml/tree.js';
 import type { OperationModel, Port } from '../port.js';
 import { nameOf } from '../schema/components.js';
 import type { XsdSource } from '../schema/xsd.js';
-import { Definitions, soapChildren, wsdlChildren, wsdlDocumentation } from './definitions.js';
+import { opened } from '../skim.js';
+import { byName, Definitions, SOAP_12_NS, soapChildren, wsdlChildren, wsdlDocumentation } from './definitions.js';
 import type { Fetched } from './fetch.js';
 import { WSDL_NS } from './known.js';
 import { isRemote } from './locate.js';
@@ -29,7 +30,7 @@ export function readPorts(documents: readonly Fetched[], source: XsdSource): Loa
     const [soap] = soapChildren(binding, 'binding');
     if (!soap) return [];
     const portType = definitions.get('portType', binding, 'type');
-    const summaries = boundOperations(binding, portType, soap.attribute('style'));
+    const summaries = boundOperations(binding, byName(wsdlChildren(portType, 'operation')), soap.attribute('style'));
     const base = documents.find(({ root }) => root === port?.parent?.parent)?.url;
     return [
       {
@@ -39,7 +40,7 @@ export function readPorts(documents: readonly Fetched[], source: XsdSource): Loa
         portType: nameOf(portType),
         doc: wsdlDocumentation(port?.parent) ?? wsdlDocumentation(portType) ?? wsdlDocumentation(binding.parent),
         endpoint: endpointOf(port, base),
-        version: soap.name.namespace.endsWith('soap12/') ? '1.2' : '1.1',
+        version: soap.name.namespace === SOAP_12_NS ? '1.2' : '1.1',
         addressing: policies.addressing([port, binding, portType]),
         summaries,
         operations: new Map(summaries.map((operation) => [operation.name, once(() => reader.read(operation))])),
@@ -62,30 +63,34 @@ export function readPorts(documents: readonly Fetched[], source: XsdSource): Loa
 
 function boundOperations(
   binding: XmlElement,
-  portType: XmlElement,
+  declarations: ReadonlyMap<string, XmlElement[]>,
   defaultStyle: string | undefined,
 ): BoundOperation[] {
-  const unbound = new Map<string, XmlElement[]>();
-  for (const declared of wsdlChildren(portType, 'operation')) {
-    if (!unbound.get(nameOf(declared))?.push(declared)) unbound.set(nameOf(declared), [declared]);
+  const operations: BoundOperation[] = [];
+  for (const [name, namesakes] of byName(wsdlChildren(binding, 'operation'))) {
+    for (const [index, [bound, declared]] of pairUp(namesakes, declarations.get(name) ?? []).entries()) {
+      const soap = soapChildren(bound, 'operation')[0] ?? soapChildren(opened(bound), 'operation')[0];
+      const style = (soap?.attribute('style') ?? defaultStyle)?.trim() === 'rpc' ? 'rpc' : 'document';
+      const soapAction = soap?.attribute('soapAction');
+      operations.push({ name: index > 0 ? `${name}#${index + 1}` : name, soapAction, style, bound, declared });
+    }
   }
-  const inputOf = (operation: XmlElement): XmlElement | undefined => operation.child(WSDL_NS, 'input');
-  const messages = new Map<string, (string | undefined)[]>();
-  return wsdlChildren(binding, 'operation').flatMap((bound) => {
-    const name = nameOf(bound);
-    const candidates = unbound.get(name) ?? [];
-    const inputName = inputOf(bound)?.attribute('name');
-    const match = candidates.findIndex((candidate) => inputOf(candidate)?.attribute('name') === inputName);
-    const [declared] = candidates.splice(Math.max(match, 0), 1);
-    // A name that comes again is an overload if it has a message of its own, and else a slip.
-    const message = declared && inputOf(declared)?.attribute('message');
-    const earlier = messages.get(name) ?? [];
-    if (earlier.length > 0 && (!declared || earlier.includes(message))) return [];
-    messages.set(name, [...earlier, message]);
-    const [soap] = soapChildren(bound, 'operation');
-    const style = (soap?.attribute('style') ?? defaultStyle)?.trim() === 'rpc' ? 'rpc' : 'document';
-    const id = earlier.length > 0 ? `${name}#${earlier.length + 1}` : name;
-    return [{ name: id, soapAction: soap?.attribute('soapAction'), style, bound, declared }];
+  return operations;
+}
+
+/** Matches operations of one name. One that comes again is an overload if it has a message of its own, else a slip. */
+function pairUp(bound: readonly XmlElement[], declared: readonly XmlElement[]): [XmlElement, XmlElement | undefined][] {
+  if (declared.length < 2) return [[bound[0] as XmlElement, declared[0]]];
+  const inputOf = (operation: XmlElement, attribute: string) =>
+    opened(operation).child(WSDL_NS, 'input')?.attribute(attribute);
+  const left = [...declared];
+  const messages = new Set<string | undefined>();
+  return bound.flatMap((operation): [XmlElement, XmlElement][] => {
+    const named = left.findIndex((candidate) => inputOf(candidate, 'name') === inputOf(operation, 'name'));
+    const [match] = left.splice(Math.max(named, 0), 1);
+    if (!match || messages.has(inputOf(match, 'message'))) return [];
+    messages.add(inputOf(match, 'message'));
+    return [[operation, match]];
   });
 }
 

@@ -1,5 +1,6 @@
 import { localNameOf, prefixOf } from '../../xml/names.js';
 import { XmlElement } from '../../xml/tree.js';
+import { opened } from '../skim.js';
 import { builtinType } from './builtins.js';
 import type { Name } from './model.js';
 import { isXsd, type Prefixes } from './prefixes.js';
@@ -117,10 +118,9 @@ export class Components {
 }
 
 export function xsdChildren(node: XmlElement): XmlElement[] {
-  if (typeof node.content === 'string') return [];
-  return node.content.filter(
-    (child): child is XmlElement => child instanceof XmlElement && isXsd(child.name.namespace),
-  );
+  const { content } = opened(node);
+  if (typeof content === 'string') return [];
+  return content.filter((child): child is XmlElement => child instanceof XmlElement && isXsd(child.name.namespace));
 }
 
 export function xsdChild(node: XmlElement, ...localNames: string[]): XmlElement | undefined {
@@ -129,7 +129,8 @@ export function xsdChild(node: XmlElement, ...localNames: string[]): XmlElement 
 
 /** The `name` attribute. A colon or slash, which no legal name has, would make it pass for another kind of name. */
 export function nameOf(node: XmlElement): string {
-  return localNameOf(node.attribute('name')?.trim() ?? '').replace(/[/:]/g, ' ');
+  const name = node.attribute('name') ?? '';
+  return /[\s/:]/.test(name) ? localNameOf(name.trim()).replace(/[/:]/g, ' ') : name;
 }
 
 export function flag(node: XmlElement, name: string): true | undefined {

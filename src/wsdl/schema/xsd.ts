@@ -44,9 +44,14 @@ export class XsdSource implements TypeSource {
     if (!component)
       return name.endsWith('/') ? { kind: 'any', name, missing: `element ${name.slice(0, -1)}` } : undefined;
     this.#types.set(name, null);
-    const type = this.#read(component);
-    this.#types.set(name, type);
-    return type;
+    try {
+      const type = this.#read(component);
+      this.#types.set(name, type);
+      return type;
+    } catch (error) {
+      this.#types.delete(name);
+      throw error;
+    }
   }
 
   element(name: Name): ElementParticle {

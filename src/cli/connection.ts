@@ -1,0 +1,165 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { ValidationError } from '../errors.js';
+import type { Auth } from '../hydra/auth/options.js';
+import { Hydra } from '../hydra/hydra.js';
+import { isSecretName } from '../hydra/logging.js';
+import type { HydraOptions } from '../hydra/options.js';
+import { loadWsdl, type Wsdl } from '../wsdl/wsdl.js';
+import type { Context } from './context.js';
+import { readBytes } from './files.js';
+
+const SCHEMES = ['basic', 'digest', 'ntlm', 'negotiate', 'auto', 'bearer', 'wsse', 'wsse-digest'] as const;
+
+type Pair = readonly [name: string, value: string];
+
+/** The flags that every command has, for reaching a WSDL or a service. */
+export interface ConnectionFlags {
+  readonly service?: string;
+  readonly port?: string;
+  readonly offline?: boolean;
+  readonly import?: readonly Pair[];
+  readonly wsdlEncoding?: string;
+  readonly user?: string;
+  readonly auth?: (typeof SCHEMES)[number];
+  readonly header?: readonly Pair[];
+  readonly headerEnv?: readonly Pair[];
+  readonly timeout?: number;
+  readonly proxy?: string;
+  readonly ca?: string;
+  readonly cert?: string;
+  readonly key?: string;
+  readonly insecure?: boolean;
+  readonly verbose?: boolean;
+}
+
+const ENVIRONMENT_HELP = `
+Environment:
+  SOAP_HYDRA_USERNAME    the user name, in place of --user
+  SOAP_HYDRA_PASSWORD    the password
+  SOAP_HYDRA_TOKEN       a Bearer token
+  SOAP_HYDRA_PASSPHRASE  the passphrase of --key or of a PFX --cert`;
+
+export function withConnectionFlags(command: Command): Command {
+  return command
+    .optionsGroup('WSDL:')
+    .option('--service <name>', 'the service, of several')
+    .option('--port <name>', 'the port or binding, of several')
+    .option('--offline', 'fetch no WSDL or schema')
+    .option(
+      '--import <location=place>',
+      'read an import from another path or URL (repeatable)',
+      pairs(/^(.+)=([^=]+)$/s, 'location=path'),
+    )
+    .option('--wsdl-encoding <name>', 'the real encoding of the WSDL and its schemas')
+    .optionsGroup('Connection:')
+    .option('-u, --user <name[:password]>', 'the user; the password is safer in SOAP_HYDRA_PASSWORD')
+    .addOption(
+      new Option('--auth <scheme>', 'how to authenticate (default: basic, or bearer with a token)').choices(SCHEMES),
+    )
+    .option('-H, --header <name: value>', 'an HTTP header (repeatable)', pairs(/^([^:\s]+):\s*(.*)$/s, '"Name: value"'))
+    .option(
+      '--header-env <name=VARIABLE>',
+      'an HTTP header from the environment (repeatable)',
+      pairs(/^([^=]+)=(.+)$/, 'Name=VARIABLE'),
+    )
+    .option('--timeout <ms>', 'the time that one attempt may take (default: 60000)', count(1))
+    .option('--proxy <url>', 'an HTTP proxy (default: from http_proxy and https_proxy)')
+    .option('--ca <file>', 'the authorities to trust, as PEM')
+    .option('--cert <file>', 'a client certificate, as PEM or PFX')
+    .option('--key <file>', 'its private key, as PEM (default: the --cert file)')
+    .option('--insecure', "do not verify the server's certificate")
+    .option('-v, --verbose', 'log each HTTP exchange to standard error')
+    .optionsGroup('Options:')
+    .addHelpText('after', ENVIRONMENT_HELP);
+}
+
+/** Parses a flag's whole number. */
+export function count(min: number): (text: string) => number {
+  return (text) => {
+    if (/^\d{1,9}$/.test(text) && Number(text) >= min) return Number(text);
+    throw new InvalidArgumentError(`Expected a whole number of at least ${min}.`);
+  };
+}
+
+/** Collects a repeatable flag. Its error is not commander's, which would quote the value. */
+export function pairs(pattern: RegExp, form: string): (text: string, earlier?: readonly Pair[]) => Pair[] {
+  return (text, earlier = []) => {
+    const [, name, value] = pattern.exec(text) ?? [];
+    if (name === undefined || value === undefined) throw new ValidationError(`Expected a value of the form ${form}.`);
+    return [...earlier, [name, value]];
+  };
+}
+
+export function credentialsOf({ user }: ConnectionFlags, context: Context): { username?: string; password?: string } {
+  const { env } = context.process;
+  const [, username = env.SOAP_HYDRA_USERNAME || undefined, password = env.SOAP_HYDRA_PASSWORD] =
+    /^([^:]+)(?::(.*))?$/s.exec(user ?? '') ?? [];
+  return { username, password: context.secret(password) };
+}
+
+/** Runs a command with a hydra of its own, which is closed afterwards. */
+export async function withHydra<Result>(
+  flags: ConnectionFlags,
+  context: Context,
+  extra: HydraOptions,
+  use: (hydra: Hydra) => Promise<Result>,
+): Promise<Result> {
+  const { header = [], headerEnv = [], timeout, proxy, verbose } = flags;
+  for (const [name, value] of header) if (isSecretName(name)) context.secret(value);
+  const write = (message: string, fields: object): void => context.warn(`${message} ${JSON.stringify(fields)}`);
+  const hydra = new Hydra({
+    auth: authOf(flags, context),
+    headers: Object.fromEntries([
+      ...header,
+      ...headerEnv.map(([name, variable]) => [name, context.secretFromEnvironment(variable)]),
+    ]),
+    redact: headerEnv.map(([name]) => name),
+    tls: await tlsOf(flags, context),
+    logger: verbose ? { debug: write, warn: write } : undefined,
+    timeout,
+    proxy,
+    verbose,
+    ...extra,
+  });
+  try {
+    return await use(hydra);
+  } finally {
+    await hydra.close();
+  }
+}
+
+export function load(place: string, flags: ConnectionFlags, hydra: Hydra): Promise<Wsdl> {
+  return loadWsdl(place, {
+    hydra,
+    offline: flags.offline,
+    imports: Object.fromEntries(flags.import ?? []),
+    encoding: flags.wsdlEncoding,
+  });
+}
+
+function authOf(flags: ConnectionFlags, context: Context): Auth | undefined {
+  const { username, password } = credentialsOf(flags, context);
+  const token = context.secret(context.process.env.SOAP_HYDRA_TOKEN || undefined);
+  const type = flags.auth ?? (username === undefined ? token && 'bearer' : 'basic');
+  if (!type) return undefined;
+  if (type === 'bearer') return { type, token: token ?? context.secretFromEnvironment('SOAP_HYDRA_TOKEN') };
+  if (type === 'negotiate') return { type, principal: username };
+  if (type === 'auto') return { type, username, password };
+  if (username === undefined || password === undefined) {
+    throw new ValidationError(`Authentication (${type}) needs --user or SOAP_HYDRA_USERNAME, and SOAP_HYDRA_PASSWORD.`);
+  }
+  return type === 'wsse' || type === 'wsse-digest' ? undefined : { type, username, password };
+}
+
+async function tlsOf(
+  { ca, cert, key = cert, insecure }: ConnectionFlags,
+  context: Context,
+): Promise<HydraOptions['tls']> {
+  if (!(ca ?? key ?? insecure)) return undefined;
+  const read = async (path: string | undefined) => (path === undefined ? undefined : await readBytes(path, context));
+  const identity = /\.(?:pfx|p12)$/i.test(cert ?? '')
+    ? { pfx: await read(cert) }
+    : { cert: await read(cert), key: await read(key) };
+  const passphrase = context.secret(context.process.env.SOAP_HYDRA_PASSPHRASE);
+  return { ca: await read(ca), ...identity, passphrase, verifyPeer: insecure ? false : undefined };
+}

@@ -1,0 +1,55 @@
+import { mkdir, readFile, writeFile } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { buffer } from 'node:stream/consumers';
+import { ParseError, ValidationError } from '../errors.js';
+import { decodeXml } from '../xml/decode.js';
+import type { Context } from './context.js';
+
+/** A file, or standard input for `-`. */
+export async function readBytes(path: string, context: Context): Promise<Buffer> {
+  try {
+    return await (path === '-' ? buffer(context.process.stdin) : readFile(path));
+  } catch (cause) {
+    throw fileError('read', path, cause);
+  }
+}
+
+/** Text by its byte order mark, else in the given encoding, else as UTF-8. Bytes that do not fit are refused. */
+export async function readText(path: string, context: Context, encoding?: string): Promise<string> {
+  const bytes = await readBytes(path, context);
+  const signature = bytes.subarray(0, 4).toString('latin1');
+  if (signature === 'PK\x03\x04' || signature === '\xd0\xcf\x11\xe0') {
+    throw new ValidationError(`${path} is a workbook or an archive, not text. Save it as CSV (UTF-8).`);
+  }
+  try {
+    // Naming UTF-8 keeps an XML declaration inside a cell from being taken for the file's own.
+    const charset = bytes[0] === 0 || bytes[1] === 0 ? undefined : 'utf-8';
+    const text = decodeXml(bytes, { charset: encoding ?? charset });
+    return text.replace(/^\uFEFF+/, '');
+  } catch (error) {
+    if (!(error instanceof ParseError)) throw error;
+    const problem = /is unknown/.test(error.message)
+      ? `The encoding ${encoding} is unknown`
+      : `${path} is not valid ${encoding ?? 'UTF-8'}`;
+    throw new ValidationError(`${problem}. Name the real encoding, as in --encoding windows-1252.`);
+  }
+}
+
+export async function writeText(path: string, text: string): Promise<void> {
+  try {
+    await mkdir(dirname(path), { recursive: true });
+    await writeFile(path, text);
+  } catch (cause) {
+    throw fileError('write', path, cause);
+  }
+}
+
+export function fileError(verb: string, path: string, cause: unknown): ValidationError {
+  const { code } = cause as NodeJS.ErrnoException;
+  const reasons: Record<string, string> = {
+    ENOENT: 'there is no such file or folder',
+    EISDIR: 'it is a folder',
+    EACCES: 'permission denied',
+  };
+  return new ValidationError(`Cannot ${verb} ${path}: ${reasons[code ?? ''] ?? code}.`, { cause });
+}

@@ -1,0 +1,52 @@
+import type { Stats } from '../hydra/stats.js';
+import type { Surroundings } from './context.js';
+
+const REDRAW_INTERVAL = 100;
+const MAX_BAR_WIDTH = 30;
+const CLEAR_LINE = '\r\x1b[K';
+
+/** A progress bar on standard error. It shows only on a terminal. */
+export class ProgressBar {
+  #drawnAt = Number.NEGATIVE_INFINITY;
+
+  constructor(
+    readonly stream: Surroundings['stderr'],
+    readonly total: number,
+  ) {}
+
+  update(completed: number, failed: number): void {
+    const now = performance.now();
+    if (!this.stream.isTTY || (now - this.#drawnAt < REDRAW_INTERVAL && completed < this.total)) return;
+    this.#drawnAt = now;
+    const figures = ` ${completed}/${this.total}${failed > 0 ? `, ${failed} failed` : ''}`;
+    const width = Math.max(0, Math.min(MAX_BAR_WIDTH, (this.stream.columns || 80) - figures.length - 3));
+    const filled = Math.floor((width * completed) / Math.max(this.total, 1));
+    this.stream.write(`${CLEAR_LINE}[${'#'.repeat(filled).padEnd(width, '-')}]${figures}`);
+  }
+
+  /** Makes room for a line of other output. The next update draws the bar again. */
+  clear(): void {
+    if (this.#drawnAt === Number.NEGATIVE_INFINITY) return;
+    this.stream.write(CLEAR_LINE);
+    this.#drawnAt = Number.NEGATIVE_INFINITY;
+  }
+}
+
+/** How a batch ended. */
+export interface BatchSummary {
+  readonly rows: number;
+  readonly succeeded: number;
+  readonly failed: number;
+  readonly notStarted: number;
+  readonly milliseconds: number;
+  readonly stats: Stats;
+}
+
+export function summaryText({ rows, succeeded, failed, notStarted, milliseconds, stats }: BatchSummary): string {
+  const outcome = `${rows} rows in ${(milliseconds / 1000).toFixed(1)} s: ${succeeded} succeeded, ${failed} failed`;
+  const times = (['min', 'mean', 'p50', 'p90', 'p95', 'p99', 'max'] as const).map(
+    (name) => `${name} ${stats[name].toFixed(1)}`,
+  );
+  const calls = `${stats.count} calls, ${stats.failures} failures, ${stats.retries} retries. Milliseconds: ${times.join(', ')}.`;
+  return `${outcome}${notStarted > 0 ? `, ${notStarted} not started` : ''}.${stats.count > 0 ? `\n${calls}` : ''}`;
+}

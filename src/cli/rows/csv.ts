@@ -1,0 +1,78 @@
+import { CsvError, parse } from 'csv-parse/sync';
+import { ValidationError } from '../../errors.js';
+import { inputMaker } from './columns.js';
+import type { Row } from './row.js';
+
+const DELIMITERS = [',', ';', '\t', '|'];
+
+export interface CsvOptions {
+  /** Default: what a `sep=` line says, or else the one that the header uses. */
+  readonly delimiter?: string | undefined;
+  /** The number of the header's row. Default: the first that is not empty. */
+  readonly headerRow?: number | undefined;
+  /** Columns are XML-RPC parameters, in their order. */
+  readonly positional: boolean;
+}
+
+/** The rows below the header, without the empty ones, numbered as a spreadsheet shows them. */
+export function csvRows(whole: string, options: CsvOptions): Row[] {
+  const [hint = '', hinted] = /^"?sep=(.)"?[,;\t]*(?:\r\n|[\r\n])/i.exec(whole) ?? [];
+  const text = whole.slice(hint.length).replace(/\cZ$/, '');
+  const delimiter =
+    options.delimiter?.replace(/^(?:\\t|tab)$/, '\t') ?? hinted ?? detectDelimiter(text, options.headerRow);
+  const records = parseRecords(text, delimiter);
+  const isEmpty = (cells: readonly string[]): boolean => cells.every((cell) => cell.trim() === '');
+  const headerIndex =
+    options.headerRow === undefined ? records.findIndex((cells) => !isEmpty(cells)) : options.headerRow - 1;
+  const header = records[headerIndex];
+  if (!header) return [];
+  const names = header.map((name) => name.trim());
+  const rows = records
+    .map((cells, index) => ({ cells, number: index + 1 }))
+    .slice(headerIndex + 1)
+    .filter(({ cells }) => !isEmpty(cells));
+  const unnamed = (cells: readonly string[]): number =>
+    cells.findIndex((cell, index) => cell.trim() !== '' && !names[index]);
+  if (rows.length > 0 && rows.every(({ cells }) => unnamed(cells) >= 0)) {
+    throw new ValidationError(
+      `Row ${headerIndex + 1} does not name all the columns. Name them, or if it is a title, give the header's number with --header-row.`,
+    );
+  }
+  const makeInput = inputMaker(names, options.positional);
+  const width = names.findLastIndex(Boolean) + 1;
+  return rows.map(({ cells, number }) => ({
+    number,
+    input() {
+      if (unnamed(cells) < 0 && cells.length >= width) return makeInput(cells);
+      throw new ValidationError(
+        cells.length < width
+          ? `The row has ${cells.length} cells, and the header ${width}. Add delimiters for the empty ones.`
+          : `Cell ${unnamed(cells) + 1} is in no column. If a value holds ${JSON.stringify(delimiter)}, put it in double quotes.`,
+      );
+    },
+  }));
+}
+
+function parseRecords(text: string, delimiter: string): string[][] {
+  try {
+    return parse(text, { delimiter, record_delimiter: ['\r\n', '\n', '\r'], relax_column_count: true });
+  } catch (error) {
+    if (!(error instanceof CsvError)) throw error;
+    // The parser's own message quotes the cell.
+    const problem = error.code === 'CSV_QUOTE_NOT_CLOSED' ? 'a quote is never closed' : 'a quote is out of place';
+    throw new ValidationError(
+      `The CSV cannot be read at row ${Number(error.records) + 1}: ${problem}. A cell with a quote in it goes in quotes, with the inner one doubled.`,
+    );
+  }
+}
+
+/** No key holds a delimiter, so the header shows which one is in use. With one column there is none to see. */
+function detectDelimiter(text: string, headerRow = 1): string {
+  const lines = text
+    .slice(0, 65_536)
+    .replace(/"[^"]*"/g, 'x')
+    .split(/\r\n|[\r\n]/);
+  const header = lines.slice(headerRow - 1).find((line) => /[^\s,;|]/.test(line)) ?? '';
+  const counts = DELIMITERS.map((delimiter) => header.split(delimiter).length);
+  return DELIMITERS[counts.indexOf(Math.max(...counts))] as string;
+}
