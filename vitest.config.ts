@@ -12,6 +12,8 @@ export default defineConfig({
     ],
   },
   test: {
+    // The servers of the tests are on loopback, whatever proxy the machine has.
+    env: { no_proxy: '127.0.0.1,localhost,::1' },
     testTimeout: 30_000,
     hookTimeout: 60_000,
     projects: [

@@ -12,8 +12,8 @@ async function timed(work: () => Promise<unknown>): Promise<number> {
 }
 
 const shop = await startShop(LATENCY);
-const customers = new Customers(TOKEN, { endpoint: shop.endpoint });
-const orders = new Orders(TOKEN, { endpoint: shop.endpoint });
+const customers = new Customers(TOKEN, { endpoint: shop.endpoint, proxy: false });
+const orders = new Orders(TOKEN, { endpoint: shop.endpoint, proxy: false });
 console.log(`A shop server listens at ${shop.endpoint}, and takes ${LATENCY} ms for each call.`);
 
 console.log('\nA lookup');

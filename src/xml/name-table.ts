@@ -24,7 +24,7 @@ interface Entry {
 export class NameTable {
   /** The bindings in force at this point of the document. */
   bindings: Bindings;
-  readonly #inForce: Map<string, string>;
+  readonly #inForce: Map<string, string | undefined>;
   readonly #shadowed: (string | undefined)[][] = [];
   readonly #names = new Map<string, Entry>();
   /** Changes whenever the bindings do. */
@@ -58,11 +58,8 @@ export class NameTable {
   leave(): void {
     const shadowed = this.#shadowed.pop() ?? [];
     let index = 0;
-    for (const prefix of this.bindings.declared.keys()) {
-      const namespace = shadowed[index++];
-      if (namespace === undefined) this.#inForce.delete(prefix);
-      else this.#inForce.set(prefix, namespace);
-    }
+    // Not deleted: adding and deleting one key again and again takes time in proportion to a Map's size.
+    for (const prefix of this.bindings.declared.keys()) this.#inForce.set(prefix, shadowed[index++]);
     this.#epoch += 1;
     this.bindings = this.bindings.outer ?? this.bindings;
   }

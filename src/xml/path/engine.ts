@@ -1,56 +1,9 @@
-import { lazyPackage } from '../lazy.js';
 import { XMLNS_NS } from '../namespaces.js';
 import type { XmlElement } from '../tree.js';
+import { evaluatePath, evaluateUnion, inDocumentOrder } from './node-sets.js';
 import { type Item, matchesAttributeName, matchesElementName, type NameTest, type PathScope } from './steps.js';
-import { NodeType, type Ordered, orderOf, ViewNode, viewOf } from './view.js';
-
-// The parts of the `xpath` package that are used here. Its own typings cover only the one-shot functions.
-interface Context {
-  clone(): Context;
-}
-interface Value {
-  stringValue(): string;
-  nodeset(): NodeSet;
-}
-interface NodeSet extends Value {
-  nodes: Ordered[];
-  size: number;
-}
-interface Expression {
-  evaluate(context: Context): Value;
-}
-interface NodeTest {
-  readonly type: number;
-  readonly prefix?: string | null;
-  readonly localName?: string;
-  matches(node: Ordered, context: Context): boolean;
-}
-interface Step {
-  readonly axis: number;
-  nodeTest: NodeTest;
-}
-interface PathExpression extends Expression {
-  readonly locationPath?: { readonly absolute: boolean; readonly steps: Step[] };
-  applyFilter(context: Context, copy: Context): { nodes: Ordered[] } | { nonNodes: Value };
-}
-interface Union extends Expression {
-  readonly lhs: Expression;
-  readonly rhs: Expression;
-}
-type Class<Instance> = new () => Instance;
-interface Package {
-  parse(source: string): { expression: object; evaluate(options: object): Value };
-  XNodeSet: Class<NodeSet>;
-  BarOperation: Class<Union>;
-  Step: Class<Step> & Record<'ATTRIBUTE' | 'NAMESPACE', number>;
-  NodeTest: Record<'NAMETESTQNAME', number>;
-  PathExpr: Class<PathExpression> & {
-    getRoot(context: Context, nodes: Ordered[]): Ordered;
-    applySteps(steps: Step[], context: Context, nodes: Ordered[]): Ordered[];
-  };
-}
-
-const xpath = lazyPackage<Package>('xpath');
+import { NodeType, ViewNode, viewOf } from './view.js';
+import { type NodeTest, type Step, xpath } from './xpath-package.js';
 
 /** The prefixes that an expression uses, and their meaning during the evaluation under way. */
 interface Names {
@@ -76,9 +29,7 @@ export function compileFullPath(source: string): FullPath {
       const namespaces = (prefix: string): string | undefined => scope.prefixes.get(prefix);
       const value = parsed.evaluate({ node: viewOf(context), namespaces });
       if (!(value instanceof xpath().XNodeSet)) return [value.stringValue()];
-      return value.nodes
-        .toSorted((a, b) => orderOf(a) - orderOf(b))
-        .map((node) => (node instanceof ViewNode ? node.item : node.nodeValue));
+      return inDocumentOrder(value.nodes).map((node) => (node instanceof ViewNode ? node.item : node.nodeValue));
     },
   };
 }
@@ -94,8 +45,7 @@ function adapt(node: unknown, names: Names): void {
   } else if (node instanceof PathExpr) {
     node.evaluate = (context) => evaluatePath(node, context);
   } else if (node instanceof BarOperation) {
-    node.evaluate = (context) =>
-      nodeSet([node.lhs, node.rhs].flatMap((side) => side.evaluate(context).nodeset().nodes));
+    node.evaluate = (context) => evaluateUnion([node.lhs, node.rhs], context);
   }
 }
 
@@ -116,26 +66,4 @@ function nodeTestFor({ axis, nodeTest }: Step, names: Names): NodeTest {
       return node.nodeType === nodeType && matchesName(test, node.xmlName, names.scope);
     },
   };
-}
-
-/** The package's own steps, with duplicates removed through a Set. Its node set scans itself at every addition. */
-function evaluatePath(path: PathExpression, context: Context): Value {
-  const { PathExpr } = xpath();
-  const copy = context.clone();
-  const start = path.applyFilter(context, copy);
-  if ('nonNodes' in start) return start.nonNodes;
-  let nodes = path.locationPath?.absolute ? [PathExpr.getRoot(copy, start.nodes)] : start.nodes;
-  for (const step of path.locationPath?.steps ?? []) nodes = distinct(PathExpr.applySteps([step], copy, nodes));
-  return nodeSet(nodes);
-}
-
-function nodeSet(nodes: Ordered[]): NodeSet {
-  const set = new (xpath().XNodeSet)();
-  set.nodes = distinct(nodes);
-  set.size = set.nodes.length;
-  return set;
-}
-
-function distinct(nodes: Ordered[]): Ordered[] {
-  return nodes.length < 2 ? nodes : [...new Set(nodes)];
 }
