@@ -92,6 +92,32 @@ describe('the two ways to run a path', () => {
     fc.assert(property, { ...SEED, numRuns: 1000 });
   });
 
+  test('agree with the unadapted package on every axis', () => {
+    const axis = fc.constantFrom(
+      'ancestor',
+      'ancestor-or-self',
+      'child',
+      'descendant',
+      'following',
+      'following-sibling',
+      'parent',
+      'preceding',
+      'preceding-sibling',
+      'self',
+    );
+    const hop = fc.tuple(axis, step).map((parts) => parts.join('::'));
+    const full = fc
+      .tuple(hop, hop, predicate)
+      .map(([first, second, filter]) => `(//b/${first} | //p:a/${first}/${second})${filter}`);
+    const select = xpath.useNamespaces({ p: 'urn:p' });
+    const property = fc.property(document, full, (xml, source) => {
+      const reference = select(source, new DOMParser().parseFromString(xml, 'text/xml'));
+      const found = compilePath(source).select(parseXml(xml), { ...scope, namespace: '' });
+      expect(named(found)).toEqual(reference.map((node) => `<${node.getAttribute('id')}>`));
+    });
+    fc.assert(property, { ...SEED, numRuns: 500 });
+  });
+
   test('agree with a streamed reading', () => {
     const streamable = path.filter((source) => source.startsWith('/') && !whyNotStreamable(compilePath(source).simple));
     const property = fc.property(document, streamable, (xml, source) => {
