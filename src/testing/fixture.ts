@@ -27,6 +27,9 @@ export async function respondWithFixture(
     const problem = `Cannot read ${path} (${cause.code}). A relative name starts at the hydra's fixtures option.`;
     throw new ValidationError(problem, { path: 'fixture', cause });
   });
+  if (bytes.length === 0 && options.status === undefined) {
+    throw new ValidationError(`${path} is empty. For an empty reply, use answer.status(202).`, { path: 'fixture' });
+  }
   const content = options.encoding ? decodeXml(bytes, { override: options.encoding, option: 'encoding' }) : bytes;
   const response = respond(content, request, options);
   // A saved reply is as old as a recorded one, and answers an earlier MessageID.

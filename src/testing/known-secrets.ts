@@ -9,7 +9,7 @@ export class KnownSecrets {
   #pattern: RegExp | undefined;
 
   add(secret: string, standIn = REDACTED): void {
-    if (secret === '' || secret === standIn) return;
+    if (secret === '' || secret === standIn || this.#standIns.has(secret)) return;
     this.#standIns.set(secret, standIn).set(encodeURIComponent(Buffer.from(secret).toString()), standIn);
     this.#pattern = undefined;
   }

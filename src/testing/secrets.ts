@@ -20,7 +20,7 @@ export type OnSecret = (value: string, isOwn: boolean, place?: Place) => ReturnT
 
 /** The parts of a signature, whose names look secret. They are public, and verification needs them. */
 const PUBLIC = /^(?:BinarySecurityToken|SecurityTokenReference|Signature)$/;
-const JSON_MEMBER = /("((?:[^"\\]|\\.)*)"\s*:\s*)?(?:"((?:[^"\\]|\\.)*)"|(-?\d[\d.eE+-]*))/g;
+const JSON_MEMBER = /("([^"\\]*(?:\\.[^"\\]*)*)"\s*:\s*)?(?:"([^"\\]*(?:\\.[^"\\]*)*)"|(-?\d[\d.eE+-]*))/g;
 const FORM = /^[\w%.*+~[\]-]+=[^\s<>"]*$/;
 const HIDDEN = /^\[(?:redacted|ignored)\b/;
 

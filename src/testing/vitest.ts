@@ -1,3 +1,5 @@
+// The bare import stays in the declarations, and without it they would not extend vitest's.
+import 'vitest';
 import { expect } from 'vitest';
 import type { RequestMatch } from './match.js';
 import { toEqualXml, toHaveCalled, toHaveXPath, type XmlSubject } from './matchers.js';

@@ -137,7 +137,8 @@ describe('fixtures', () => {
     expect((await call(fault, { status: 200 }).catch((error) => error)).response.status).toBe(200);
   });
 
-  test('a missing file is named', async () => {
+  test('a missing or empty file is named', async () => {
+    await expect(call(new Uint8Array())).rejects.toThrow(/reply.xml is empty/);
     await expect(soap(answering(answer.fixture('none.xml'))).call('Get')).rejects.toThrow(/none.xml \(ENOENT\)/);
   });
 });

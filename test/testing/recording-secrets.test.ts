@@ -5,7 +5,7 @@ import { UnmatchedRequestError } from 'soap-hydra/testing';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { authority, client, draftReply, server, signReply, textOf, WSA } from '../security/support.js';
 import { serve } from '../support/server.js';
-import { member, response, struct } from '../xmlrpc/support.js';
+import { array, member, response, struct } from '../xmlrpc/support.js';
 import { envelope, soap, studio, xmlRpc } from './support.js';
 
 afterEach(() => void vi.useRealTimers());
@@ -82,6 +82,15 @@ describe('XML-RPC', () => {
     expect(saved()).not.toContain('pw-');
     expect(saved()).toContain('<string>ann</string>');
     expect(await work(run('off', { secrets: ['a'] }), 'a')).toHaveLength(2);
+  });
+
+  test('a token is hidden when a login gives it in a list, or in a multicall', async () => {
+    const { url } = await serve((_request, reply) => reply.end(response(array(array(array('OK', 'pw-session'))))));
+    const { run, saved } = studio();
+    const login = (hydra) => xmlRpc(hydra, { endpoint: url }).multicall([{ method: 'auth.login' }]);
+    await login(run('missing'));
+    expect(saved()).not.toContain('pw-');
+    expect(await login(run('off'))).toMatchObject([{ value: ['OK', '[redacted]'] }]);
   });
 
   test('a token from a recording is never sent to the server', async () => {

@@ -33,6 +33,9 @@ test('big replies are read or refused in a small heap', async () => {
   expect(stdout.trim().split('\n')).toEqual([
     'text 8000000',
     'references 2000000',
+    'lines 8000000',
+    'brackets 8000000',
+    'attribute 0',
     'values 400000',
     'comments 400000',
     'too deep maxDepth',

@@ -8,7 +8,10 @@ const list = (count: number) => `<array><data>${'<value/>'.repeat(count)}</data>
 
 const replies: Record<string, () => string> = {
   text: () => 'x'.repeat(8_000_000 * scale),
-  references: () => '&lt;'.repeat(2_000_000 * scale),
+  references: () => '&#9;'.repeat(2_000_000 * scale),
+  lines: () => 'x\r'.repeat(4_000_000 * scale),
+  brackets: () => `<![CDATA[${']x'.repeat(4_000_000 * scale)}]]>`,
+  attribute: () => `<string a="${'&lt;'.repeat(2_000_000 * scale)}"/>`,
   values: () => list(many),
   comments: () => 'x<!---->'.repeat(many),
   'too deep': () => '<array><data><value>'.repeat(400_000 * scale),

@@ -10,16 +10,19 @@ import { namesOf, type Place, rewriteValues } from '../xml/values.js';
 /** A shorter value is too likely to stand somewhere else by chance. */
 const MIN_TRACKED = 4;
 const MIN_UNNAMED_TOKEN = 8;
+const MULTICALL_METHOD = /<name>methodName<\/name><value><string>([^<]*)/g;
 
 /** Hides the secrets in the reply to one request: its own, and those of the request that it repeats. */
 export class ReplySecrets {
   readonly #secrets: Secrets;
   readonly #sent = new KnownSecrets();
-  readonly #operation: string;
+  readonly #signsIn: boolean;
 
   constructor(secrets: Secrets, request: Pick<StubRequest, 'operation' | 'url' | 'headers' | 'text'>) {
     this.#secrets = secrets;
-    this.#operation = request.operation ?? '';
+    const inMulticall = Array.from(request.text.matchAll(MULTICALL_METHOD), ([, method = '']) => method);
+    const methods = [request.operation ?? '', ...inMulticall];
+    this.#signsIn = methods.some((method) => givesSecret(method, secrets.names) && !secrets.isKept(method));
     const note = (value: string, isOwn = true): string => {
       if (isOwn && value.length >= MIN_TRACKED && !isHarmless(value)) this.#sent.add(value);
       return value;
@@ -36,8 +39,7 @@ export class ReplySecrets {
 
   /** What a reply hands out is also hidden in later requests, which on replay will carry its stand-in. */
   body(text: string): string {
-    const token = this.#unnamedToken(text);
-    if (token !== undefined) this.#secrets.known.add(token);
+    if (this.#signsIn) for (const token of unnamedTokens(text)) this.#secrets.known.add(token);
     const hideNamed = (value: string, isOwn: boolean, place?: Place) => {
       if (isHarmless(value)) return value;
       const standIn = standInFor(value, place);
@@ -48,20 +50,23 @@ export class ReplySecrets {
     this.#secrets.rewrite(text, hideNamed, (value) => value);
     return this.#secrets.rewrite(text, hideNamed, (value) => this.literals(value));
   }
+}
 
-  /** The only value in the reply to a login. */
-  #unnamedToken(text: string): string | undefined {
-    if (!givesSecret(this.#operation, this.#secrets.names) || this.#secrets.isKept(this.#operation)) return undefined;
-    const values: string[] = [];
-    rewriteValues(text, (value, place) => {
-      const names = namesOf(place);
-      const isResult = names[1] === 'params' || names[1] === 'Body';
-      if (isResult && place.attribute === undefined && !place.isLabel) values.push(value.trim());
-      return value;
-    });
-    const [only = ''] = values;
-    return values.length === 1 && only.length >= MIN_UNNAMED_TOKEN && !isHarmless(only) ? only : undefined;
-  }
+/** What may be the token in the reply to a login: its only value, or the XML-RPC strings that have no name. */
+function unnamedTokens(text: string): string[] {
+  const values: { value: string; isUnnamed: boolean }[] = [];
+  rewriteValues(text, (value, { levels, attribute, isLabel }) => {
+    const section = levels[1]?.name;
+    if ((section === 'params' || section === 'Body') && attribute === undefined && !isLabel) {
+      const isUnnamed = section === 'params' && levels.every(({ label }) => label === undefined);
+      if (/^(?:string|value)$/.test(levels.at(-1)?.name ?? '') || section === 'Body') values.push({ value, isUnnamed });
+    }
+    return value;
+  });
+  return values
+    .filter(({ isUnnamed }) => isUnnamed || values.length === 1)
+    .map(({ value }) => value.trim())
+    .filter((value) => value.length >= MIN_UNNAMED_TOKEN && !isHarmless(value));
 }
 
 /** Such as the value of `PasswordExpired` or `TokenExpiry`, which a mapping must still be able to read. */

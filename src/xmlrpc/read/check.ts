@@ -1,13 +1,14 @@
 import type { SaxesParser } from 'saxes';
 import { ParseError } from '../../errors.js';
 import { DEFAULT_MAX_DEPTH, DEFAULT_MAX_NODES, tooDeep, tooManyNodes } from '../../xml/limits.js';
-import { createSaxesParser } from '../../xml/saxes.js';
-import { cdataSections } from '../../xml/write/escape.js';
+import { createSaxesParser, flatten, pendingText } from '../../xml/saxes.js';
 import { LONG_TEXT, plainRoot } from './plain.js';
-import { decodeReferences } from './references.js';
+import { decodeReferences, referenceTo } from './references.js';
 
 const FIRST_MARK = /[^ \t\r\n\uFEFF]|$/;
 const ATTRIBUTE_WEIGHT = 3;
+/** Text that is built from many pieces takes 32 bytes for each, until it is flattened after a slice. */
+const SLICE = 1024 * 1024;
 
 export interface CheckOptions {
   readonly maxDepth?: number | undefined;
@@ -15,18 +16,35 @@ export interface CheckOptions {
   readonly lenient?: boolean | undefined;
 }
 
-/**
- * Checks that a document is well-formed and within the limits, which fast-xml-parser does not do in full even with
- * its validator. Gives the root element in a form that it reads safely: no DOCTYPE, comment or instruction, and with
- * long text, and the markup inside an `ex:dom`, as CDATA.
- */
-export function checkedRoot(xml: string, options: CheckOptions): string {
-  const { maxDepth = DEFAULT_MAX_DEPTH, maxNodes = DEFAULT_MAX_NODES } = options;
-  return plainRoot(xml, maxDepth, maxNodes) ?? simplifiedRoot(xml, maxDepth, maxNodes, options.lenient === true);
+/** A root element in a form that fast-xml-parser reads safely: no DOCTYPE, comment, instruction or long text. */
+export interface CheckedRoot {
+  readonly root: string;
+  /** Long text and the markup inside an `ex:dom`. The root has a reference in the place of each. */
+  readonly aside: readonly string[];
 }
 
-function simplifiedRoot(xml: string, maxDepth: number, maxNodes: number, lenient: boolean): string {
+/** Checks that a document is well-formed and within the limits, which fast-xml-parser's validator does only in part. */
+export function checkedRoot(xml: string, options: CheckOptions): CheckedRoot {
+  const { maxDepth = DEFAULT_MAX_DEPTH, maxNodes = DEFAULT_MAX_NODES } = options;
+  const root = plainRoot(xml, maxDepth, maxNodes);
+  return root === undefined ? simplifiedRoot(xml, maxDepth, maxNodes, options.lenient === true) : { root, aside: [] };
+}
+
+/** CRLF and CR as LF, as XML reads them. In slices, because `replace` holds all its matches at once. */
+export function withLineFeeds(xml: string): string {
+  if (!xml.includes('\r')) return xml;
+  let text = '';
+  for (let at = 0, end = 0; at < xml.length; at = end) {
+    end = at + SLICE / 4;
+    if (xml[end] === '\n') end += 1;
+    text += flatten(xml.slice(at, end).replace(/\r\n?/g, '\n'));
+  }
+  return text;
+}
+
+function simplifiedRoot(xml: string, maxDepth: number, maxNodes: number, lenient: boolean): CheckedRoot {
   const { parser, start } = createParser(xml, lenient);
+  const aside: string[] = [];
   let root = '';
   /** How much of the document is in `root`, or has been left out of it. */
   let copied = 0;
@@ -40,13 +58,14 @@ function simplifiedRoot(xml: string, maxDepth: number, maxNodes: number, lenient
     if (nodes > maxNodes) throw tooManyNodes(maxNodes);
   };
   const replace = (from: number, to: number, text: string): void => {
-    root += xml.slice(copied, from) + cdataSections(text);
+    // The parser collects text across a comment, and an empty section ends it.
+    root += xml.slice(copied, from) + (text === '' ? '<![CDATA[]]>' : referenceTo(aside.push(text) - 1));
     copied = to;
   };
   const passMarkup = (end: number): void => {
     if (end - markupEnd > LONG_TEXT && depth > 0) {
       const textEnd = xml.indexOf('<', markupEnd);
-      replace(markupEnd, textEnd, decodeReferences(xml.slice(markupEnd, textEnd).replace(/\r\n?/g, '\n')));
+      replace(markupEnd, textEnd, decodeReferences(xml.slice(markupEnd, textEnd)));
     }
     markupEnd = end;
   };
@@ -71,7 +90,7 @@ function simplifiedRoot(xml: string, maxDepth: number, maxNodes: number, lenient
     if (domDepth === 0) passMarkup(end);
     else if (depth === domDepth) {
       const contentEnd = xml.lastIndexOf('<', end - 1);
-      if (!isSelfClosing) replace(markupEnd, contentEnd, xml.slice(markupEnd, contentEnd).replace(/\r\n?/g, '\n'));
+      if (!isSelfClosing) replace(markupEnd, contentEnd, xml.slice(markupEnd, contentEnd));
       markupEnd = end;
       domDepth = 0;
     }
@@ -85,8 +104,8 @@ function simplifiedRoot(xml: string, maxDepth: number, maxNodes: number, lenient
   // A comment is announced before its last character is read.
   parser.on('comment', () => dropRemark(start + parser.position + 1));
   parser.on('processinginstruction', () => dropRemark(start + parser.position));
-  parser.write(xml.slice(start)).close();
-  return root + xml.slice(copied, markupEnd);
+  feed(parser, xml, start);
+  return { root: root + xml.slice(copied, markupEnd), aside };
 }
 
 /** A `ParseError` at the start tag of a well-formed document's element, counted from 0. */
@@ -102,7 +121,7 @@ export function errorAtElement(xml: string, index: number, problem: string, leni
   parser.on('closetag', () => {
     if (domDepth > 0) domDepth -= 1;
   });
-  parser.write(xml.slice(start));
+  feed(parser, xml, start);
   return errorAt(xml, offset, 'Invalid XML-RPC', problem);
 }
 
@@ -122,13 +141,17 @@ function createParser(xml: string, lenient: boolean): { parser: SaxesParser; sta
   return { parser, start };
 }
 
+function feed(parser: SaxesParser, xml: string, start: number): void {
+  for (let at = start; at < xml.length; at += SLICE) flatten(pendingText(parser.write(xml.slice(at, at + SLICE))));
+  parser.close();
+}
+
 function errorAt(xml: string, offset: number, kind: string, problem: string): ParseError {
   let line = 1;
   let lineStart = 0;
-  for (let index = 0; index < offset; index += 1) {
-    if (xml[index] !== '\n' && (xml[index] !== '\r' || xml[index + 1] === '\n')) continue;
+  for (let at = xml.indexOf('\n'); at >= 0 && at < offset; at = xml.indexOf('\n', lineStart)) {
     line += 1;
-    lineStart = index + 1;
+    lineStart = at + 1;
   }
   const column = Math.max(offset - lineStart, 0) + 1;
   return new ParseError(`${kind} at line ${line}, column ${column}: ${problem}.`, { line, column });

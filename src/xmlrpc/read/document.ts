@@ -2,7 +2,7 @@ import type { MatcherView, X2jOptions, XMLParser } from 'fast-xml-parser';
 import { ParseError } from '../../errors.js';
 import { lazyPackage } from '../../xml/lazy.js';
 import { type BuildOptions, DocumentBuilder, type RpcDocument, Violation } from './builder.js';
-import { type CheckOptions, checkedRoot, errorAtElement } from './check.js';
+import { type CheckedRoot, type CheckOptions, checkedRoot, errorAtElement, withLineFeeds } from './check.js';
 import { decodeReferences } from './references.js';
 
 const fastXmlParser = lazyPackage<typeof import('fast-xml-parser')>('fast-xml-parser');
@@ -11,8 +11,8 @@ export type ReadOptions = CheckOptions & BuildOptions;
 
 const ignore = (): void => {};
 
-/** The builder of the document being parsed. Parsing is synchronous, so one parser serves all. */
-let builder: DocumentBuilder | undefined;
+/** The document being parsed. Parsing is synchronous, so one parser serves all. */
+let current: { readonly builder: DocumentBuilder; readonly aside: readonly string[] } | undefined;
 let parser: XMLParser | undefined;
 
 /**
@@ -26,24 +26,25 @@ const PARSER_OPTIONS: X2jOptions = {
   jPath: false,
   maxNestedTags: Number.POSITIVE_INFINITY,
   entityDecoder: {
-    decode: decodeReferences,
+    decode: (text) => decodeReferences(text, current?.aside),
     reset: ignore,
     setXmlVersion: ignore,
     addInputEntities: ignore,
     setExternalEntities: ignore,
   },
   updateTag(tag, place) {
-    builder?.open(tag, (place as MatcherView).getDepth());
+    current?.builder.open(tag, (place as MatcherView).getDepth());
     return false;
   },
   tagValueProcessor(_tag, text, place) {
-    builder?.text(text, (place as MatcherView).getDepth());
+    current?.builder.text(text, (place as MatcherView).getDepth());
     return '';
   },
 };
 
 /** Reads a call or a response strictly. Throws a `ParseError` or a `LimitError`. */
-export function readDocument(xml: string, root: 'methodCall' | 'methodResponse', options: ReadOptions): RpcDocument {
+export function readDocument(text: string, root: 'methodCall' | 'methodResponse', options: ReadOptions): RpcDocument {
+  const xml = withLineFeeds(text);
   const checked = checkedRoot(xml, options);
   try {
     return build(checked, new DocumentBuilder(root, options));
@@ -59,21 +60,21 @@ export function readResponse(xml: string, options: ReadOptions): { isFault: bool
   if (fault) return { isFault: true, value: fault.value };
   if (params && params.length <= 1) return { isFault: false, value: params[0] };
   const problem = params ? `it has ${params.length} results, and may have one` : 'it has neither <params> nor <fault>';
-  throw errorAtElement(xml, 0, problem, options.lenient);
+  throw errorAtElement(withLineFeeds(xml), 0, problem, options.lenient);
 }
 
-function build(xml: string, target: DocumentBuilder): RpcDocument {
+function build({ root, aside }: CheckedRoot, builder: DocumentBuilder): RpcDocument {
   parser ??= new (fastXmlParser().XMLParser)(PARSER_OPTIONS);
-  builder = target;
+  current = { builder, aside };
   try {
-    parser.parse(xml);
+    parser.parse(root);
   } catch (error) {
     if (error instanceof Violation) throw error;
     const reserved = /Invalid name: "(\w+)"/.exec(String(error))?.[1];
-    if (reserved) target.refuseNext(reserved);
+    if (reserved) builder.refuseNext(reserved);
     throw new ParseError('The document could not be read as XML-RPC.', { cause: error });
   } finally {
-    builder = undefined;
+    current = undefined;
   }
-  return target.end();
+  return builder.end();
 }

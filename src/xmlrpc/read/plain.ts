@@ -1,4 +1,4 @@
-/** fast-xml-parser collects text one character at a time, at 32 bytes each, but takes CDATA as one slice. */
+/** fast-xml-parser collects text one character at a time, at 32 bytes each, so it is given none longer than this. */
 export const LONG_TEXT = 256;
 
 const PROLOG =
