@@ -5,7 +5,7 @@ import { givesSecret } from '../../xmlrpc/redact.js';
 import { KnownSecrets } from '../known-secrets.js';
 import type { StubRequest } from '../request.js';
 import type { Secrets } from '../secrets.js';
-import { namesOf, type Place, rewriteValues } from '../xml/values.js';
+import { type Place, rewriteValues } from '../xml/values.js';
 
 /** A shorter value is too likely to stand somewhere else by chance. */
 const MIN_TRACKED = 4;
