@@ -30,6 +30,7 @@ export interface CallerFlags extends ConnectionFlags {
   readonly idempotent?: boolean;
   readonly retry?: number;
   readonly lenient?: boolean;
+  readonly emptyAsNull?: boolean;
   readonly encoding?: string;
   readonly replyEncoding?: string;
   readonly dryRun?: boolean;
@@ -70,6 +71,7 @@ export function withCallerFlags(command: Command): Command {
     .option('--idempotent', 'the call is safe to repeat, so it may be retried')
     .option('--retry <times>', 'how often to retry (default: 2)', count(0))
     .option('--lenient', 'skip text around the reply, such as PHP warnings')
+    .addOption(soap('--empty-as-null', 'read an empty element as null where the WSDL has a number or date'))
     .option('--reply-encoding <name>', 'the real encoding of replies');
 }
 
@@ -154,6 +156,7 @@ export async function prepareCaller(
       endpoint,
       service: port.service,
       port: port.name ?? port.binding,
+      emptyAsNull: flags.emptyAsNull,
       fromText: true,
     });
     return {

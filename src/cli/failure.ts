@@ -22,6 +22,7 @@ const FLAGS: readonly (readonly [pattern: RegExp, flag: string])[] = [
   [/^pathOrUrl: /, ''],
   [/Set encoding to/, 'Set --wsdl-encoding to'],
   [/Set replyEncoding to/, 'Set --reply-encoding to'],
+  [/emptyAsNull: true/, '--empty-as-null'],
   [/set lenient: true/, 'add --lenient'],
 ];
 

@@ -50,7 +50,7 @@ async function withoutSecrets(xml: string, { outgoing, operation, response }: Re
     import('../testing/recording/reply-secrets.js'),
   ]);
   const request = { operation, url: response.url, headers: outgoing?.headers ?? {}, text: outgoing?.xml ?? '' };
-  return new ReplySecrets(new Secrets({}), request as ConstructorParameters<typeof ReplySecrets>[1]).body(xml);
+  return new ReplySecrets(new Secrets({}), request).body(xml);
 }
 
 /** Puts each part that the envelope points at in its place, as base64. */

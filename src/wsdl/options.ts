@@ -7,6 +7,8 @@ export interface ClientOptions extends Omit<ServiceOptions, 'endpoint' | 'namesp
   readonly endpoint?: string | URL | undefined;
   /** The namespace of `tns:` in paths, and of hand-written calls. Default: that of the first operation. */
   readonly namespace?: string | undefined;
+  /** Reads an empty element as `null` where the schema has a number, a date or the like. Default: false, an error. */
+  readonly emptyAsNull?: boolean | undefined;
   /** @internal Accepts any simple value as its text. */
   readonly fromText?: boolean | undefined;
 }

@@ -1,16 +1,18 @@
-import { ParseError, ValidationError } from '../errors.js';
+import { ValidationError } from '../errors.js';
 import { isThenable } from '../service/plugin.js';
-import { addressing, isAddressing } from '../soap/addressing.js';
+import { isAddressing } from '../soap/addressing.js';
 import type { SoapHooks } from '../soap/call.js';
 import type { CallOptions, ServiceOptions } from '../soap/options.js';
 import type { SoapReply } from '../soap/reply.js';
 import { SoapService } from '../soap/service.js';
+import type { Codec } from './codec/codec.js';
 import { headerAppenders, withDeclaredHeaders } from './codec/headers.js';
-import { type Codec, OperationCodec } from './codec/operation.js';
+import { OperationCodec } from './codec/operation.js';
 import type { Fill } from './codec/output.js';
 import { DeclaredFault } from './fault.js';
 import type { ClientOptions, Invocation, InvokeArguments, OperationTypes, UntypedOperations } from './options.js';
 import { type Port, plainName } from './port.js';
+import { actionOf, readable, serviceOptions } from './settings.js';
 import { openDescription, type WsdlDescription } from './stored.js';
 import { suggest } from './suggest.js';
 
@@ -75,7 +77,7 @@ export class WsdlService<
     ...[input, options]: InvokeArguments<Operations[Name]>
   ): Promise<string> {
     const prepared = this.#choose(operation, input);
-    const body = prepared.codec.body(input, this.#given.fromText === true);
+    const body = prepared.codec.body(input);
     return await this.envelope(prepared.codec.model.name, body, this.#optionsFor(prepared, options));
   }
 
@@ -102,7 +104,7 @@ export class WsdlService<
   }
 
   #send(prepared: Prepared, input: unknown, options: CallOptions | undefined): Promise<SoapReply> {
-    const body = prepared.codec.body(input, this.#given.fromText === true);
+    const body = prepared.codec.body(input);
     return this.call(prepared.codec.model.name, body, this.#optionsFor(prepared, options));
   }
 
@@ -130,11 +132,11 @@ export class WsdlService<
     // An option that repeats the service's would make each call work out its dialect again.
     const common = { wrapper: false, ...(use === this.#settings.use ? {} : { use }) } as const;
     const prepared: Prepared = {
-      codec: new OperationCodec(model, this.#codec),
+      codec: new OperationCodec(model, this.#codec, this.#given),
       headers: headerAppenders(model.input.headers ?? [], this.#codec.encoder),
       options: [
-        { ...common, action: action ?? model.soapAction ?? '' },
-        { ...common, action: action ?? model.addressingAction ?? model.soapAction ?? '' },
+        { ...common, action: action ?? actionOf(model, false) },
+        { ...common, action: action ?? actionOf(model, true) },
       ],
       isOverloaded: operations.has(`${operation}#2`),
     };
@@ -149,38 +151,6 @@ export class WsdlService<
       this.#codec.encoder,
     );
     return this.#allHeaders.get(name);
-  }
-}
-
-function serviceOptions(port: Port, { schema }: Codec, options: ClientOptions): ServiceOptions {
-  const endpoint = options.endpoint ?? port.endpoint;
-  if (endpoint === undefined) {
-    throw new ValidationError('The WSDL gives this port no usable address. Pass one.', { path: 'endpoint' });
-  }
-  const [firstModel] = port.operations.values();
-  const first = firstModel && readable(firstModel);
-  const name = first?.input.element?.name ?? first?.input.body;
-  const { plugins = [] } = options;
-  const lacksAddressing =
-    port.addressing && Array.isArray(plugins) && !plugins.some((plugin) => plugin && isAddressing(plugin));
-  return {
-    ...options,
-    endpoint,
-    namespace: options.namespace ?? (name === undefined ? '' : schema.prefixes.expand(name).namespace),
-    version: options.version ?? port.version,
-    use: options.use ?? (first?.encoded ? 'encoded' : 'literal'),
-    qualified: options.qualified ?? first?.style !== 'rpc',
-    plugins: lacksAddressing ? [addressing({ version: port.addressing }), ...plugins] : options.plugins,
-  };
-}
-
-/** One broken operation fails only its own calls. */
-function readable<Model>(model: () => Model): Model | undefined {
-  try {
-    return model();
-  } catch (error) {
-    if (error instanceof ParseError) return undefined;
-    throw error;
   }
 }
 

@@ -73,38 +73,32 @@ function outlineOf(text: string): Outline | undefined {
   const kept: string[] = [];
   const insides = new Map<number, string>();
   const open: string[] = [];
-  let keptFrom = 0;
   let ended = 0;
-  /** The definition in hand: its depth, and where the part to leave out starts. */
-  let cut: { depth: number; from: number } | undefined;
+  /** The definition in hand: its depth, where the part to leave out starts, and whether a child of it is kept. */
+  let cut: { depth: number; from: number; hasChild: boolean } | undefined;
   PIECE.lastIndex = 0;
   for (let match = PIECE.exec(text); match; match = PIECE.exec(text)) {
-    const end = PIECE.lastIndex;
+    const piece = match[0];
     const starts = match[1];
-    const ends = match[2];
-    if (starts !== undefined) {
-      const isEmpty = text.charCodeAt(end - 2) === SLASH;
-      if (cut === undefined) {
-        if (!isEmpty && DEFINITION.test(starts)) cut = { depth: open.length, from: end };
-        if (isEmpty) ended += 1;
-      } else if (isEmpty && match.index === cut.from && OPERATION.test(starts)) {
-        // A binding's soap:operation has the action, which every listing shows.
-        cut.from = end;
-        ended += 1;
-      }
-      if (!isEmpty) open.push(starts);
-    } else if (ends !== undefined) {
-      if (open.pop() !== ends) return undefined;
-      if (open.length === cut?.depth) {
-        const endTag = text.lastIndexOf('<', end - 1);
-        insides.set(ended, text.slice(cut.from, endTag));
-        kept.push(text.slice(keptFrom, cut.from));
-        keptFrom = endTag;
-        cut = undefined;
-      }
-      if (cut === undefined) ended += 1;
-      if (open.length === 0) return { text: kept.join('') + text.slice(keptFrom), insides };
+    const isEmpty = starts !== undefined && piece.charCodeAt(piece.length - 2) === SLASH;
+    if (match[2] !== undefined && open.pop() !== match[2]) return undefined;
+    if (cut === undefined) {
+      const isDefinition = starts !== undefined && !isEmpty && DEFINITION.test(starts);
+      if (isDefinition) cut = { depth: open.length, from: PIECE.lastIndex, hasChild: false };
+      else if (isEmpty || match[2] !== undefined) ended += 1;
+      kept.push(isDefinition ? piece.trimStart().slice(0, -1) : piece);
+    } else if (isEmpty && match.index === cut.from && !cut.hasChild && OPERATION.test(starts)) {
+      // A binding's soap:operation has the action, which every listing shows.
+      kept.push('>', piece.trimStart());
+      cut = { depth: cut.depth, from: PIECE.lastIndex, hasChild: true };
+      ended += 1;
+    } else if (open.length === cut.depth) {
+      insides.set(ended++, text.slice(cut.from, match.index + piece.indexOf('<')));
+      kept.push(cut.hasChild ? `</${match[2]}>` : '/>');
+      cut = undefined;
     }
+    if (starts !== undefined && !isEmpty) open.push(starts);
+    else if (open.length === 0 && ended > 0) return { text: kept.join('') + text.slice(PIECE.lastIndex), insides };
   }
   return undefined;
 }

@@ -1,5 +1,5 @@
 import { ValidationError } from '../errors.js';
-import { Codec } from './codec/operation.js';
+import { Codec } from './codec/codec.js';
 import type { OperationModel, Port, PortSettings } from './port.js';
 import type { SchemaType } from './schema/model.js';
 import { Prefixes } from './schema/prefixes.js';

@@ -1,7 +1,7 @@
 import { ValidationError } from '../errors.js';
 import type { Hydra } from '../hydra/hydra.js';
 import type { SoapVersion } from '../soap/versions.js';
-import { Codec } from './codec/operation.js';
+import { Codec } from './codec/codec.js';
 import type { GenerateOptions } from './generate/options.js';
 import { loadDocuments } from './load/documents.js';
 import { toUrl } from './load/locate.js';

@@ -19,7 +19,11 @@ import { ComplexReader } from './read-complex.js';
 import { textReader } from './read-text.js';
 
 /** Reads an element of the compact tree. It throws a `Misfit` for what the schema rules out. */
-export type Read = (element: XmlElement, scope: Scope) => unknown;
+export type Read = (element: XmlElement, scope: DecodingScope) => unknown;
+
+export interface DecodingScope extends Scope {
+  readonly emptyAsNull?: boolean | undefined;
+}
 
 /** Reads replies by a schema. Each type is compiled into a function when it is first met. */
 export class Decoder {
@@ -34,7 +38,7 @@ export class Decoder {
     return (element, scope) => {
       if (element.attributes.length > 0 && element.isNil()) return null;
       read ??= preset === undefined ? this.#read(type) : this.#compile(this.schema.type(type), preset);
-      return read(element, scope);
+      return scope.emptyAsNull && element.content === '' ? readEmpty(read, element, scope) : read(element, scope);
     };
   }
 
@@ -116,6 +120,15 @@ export class Decoder {
       this.#complexReaders.set(type, reader);
     }
     return reader;
+  }
+}
+
+function readEmpty(read: Read, element: XmlElement, scope: Scope): unknown {
+  try {
+    return read(element, scope);
+  } catch (error) {
+    if (error instanceof Misfit && error.text === '') return null;
+    throw error;
   }
 }
 

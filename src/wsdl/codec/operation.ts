@@ -7,28 +7,12 @@ import type { SoapReply } from '../../soap/reply.js';
 import { localNameOf, type QName } from '../../xml/names.js';
 import type { XmlElement } from '../../xml/tree.js';
 import { DeclaredFault } from '../fault.js';
-import type { MessageModel, OperationModel } from '../port.js';
+import type { ClientOptions } from '../options.js';
+import type { OperationModel } from '../port.js';
 import type { ElementParticle } from '../schema/model.js';
-import type { Schema } from '../schema/schema.js';
-import { Decoder, type Read } from './decoder.js';
-import { Encoder } from './encoder.js';
+import type { Codec } from './codec.js';
+import type { Read } from './decoder.js';
 import { type Fill, isRecord, Output } from './output.js';
-
-/** The compiled types of one schema, which all its clients share. */
-export class Codec {
-  readonly encoder: Encoder;
-  readonly decoder: Decoder;
-
-  constructor(readonly schema: Schema) {
-    this.encoder = new Encoder(schema);
-    this.decoder = new Decoder(schema);
-  }
-
-  /** Writes a message into the Body. */
-  messageFill({ element, body }: MessageModel): Fill {
-    return element ? this.encoder.appender(element) : this.encoder.fill(body ?? '');
-  }
-}
 
 /** Writes the request of one operation, and reads its reply and faults. */
 export class OperationCodec {
@@ -39,6 +23,7 @@ export class OperationCodec {
   constructor(
     readonly model: OperationModel,
     readonly codec: Codec,
+    readonly options: Pick<ClientOptions, 'emptyAsNull' | 'fromText'>,
   ) {
     const { output } = model;
     this.#fillBody = codec.messageFill(model.input);
@@ -46,11 +31,15 @@ export class OperationCodec {
     this.#outputName = output?.element && codec.schema.prefixes.expand(output.element.name);
   }
 
-  body(input: unknown, fromText: boolean): XmlValue {
+  body(input: unknown): XmlValue {
     return new XmlValue((element, writer) => {
       // Paths start with the operation, as they do for a hand-written call.
       writer.trail.splice(0, writer.trail.length, this.model.name);
-      this.#fillBody(element, input === undefined ? this.#noInput() : input, new Output(writer, fromText));
+      this.#fillBody(
+        element,
+        input === undefined ? this.#noInput() : input,
+        new Output(writer, this.options.fromText === true),
+      );
     });
   }
 
@@ -67,7 +56,7 @@ export class OperationCodec {
   output(reply: SoapReply): unknown {
     if (!this.#readOutput) return undefined;
     const element = this.#outputElement(reply);
-    return element ? read(this.#readOutput, element, reply.scope) : {};
+    return element ? this.#read(this.#readOutput, element, reply.scope) : {};
   }
 
   headers(reply: SoapReply): Record<string, unknown> {
@@ -75,7 +64,7 @@ export class OperationCodec {
     return Object.fromEntries(
       (this.model.output?.headers ?? []).flatMap((header) => {
         const block = this.#find(blocks, header);
-        return block ? [[block.name.localName, read(this.codec.decoder.reader(header), block, reply.scope)]] : [];
+        return block ? [[block.name.localName, this.#read(this.codec.decoder.reader(header), block, reply.scope)]] : [];
       }),
     );
   }
@@ -88,7 +77,7 @@ export class OperationCodec {
       const entry = this.#find(entries, declared);
       if (!detail || !entry || !this.#isOfType(entry, declared)) continue;
       try {
-        const data = read(this.codec.decoder.reader(declared), entry, detail.scope);
+        const data = this.#read(this.codec.decoder.reader(declared), entry, detail.scope);
         const { request, response, message } = fault;
         return new DeclaredFault({ ...fault, request, response, message, faultName, data });
       } catch (error) {
@@ -96,6 +85,22 @@ export class OperationCodec {
       }
     }
     return fault;
+  }
+
+  #read(reader: Read, element: XmlElement, scope: Scope): unknown {
+    try {
+      return reader(element, this.options.emptyAsNull ? { ...scope, emptyAsNull: true } : scope);
+    } catch (error) {
+      if (!(error instanceof Misfit)) throw error;
+      const steps = error.trail.filter((step) => typeof step === 'string').map(localNameOf);
+      const hint = error.text === '' && steps.at(-1)?.[0] !== '@' ? '; emptyAsNull: true reads it as null' : '';
+      const misfit = new Misfit(error.problem + hint, error.text);
+      misfit.trail.push(...error.trail);
+      throw toMappingError(
+        misfit.at([element.name.localName, ...steps].join('/'), error.element ?? element, element),
+        scope,
+      );
+    }
   }
 
   #noInput(): unknown {
@@ -147,18 +152,5 @@ export class OperationCodec {
     const name = written === undefined ? undefined : element.resolve(written);
     const type = name && this.codec.schema.prefixes.find(name);
     return type && !/^(?:xsd|soapenc):/.test(type) ? type : undefined;
-  }
-}
-
-function read(reader: Read, element: XmlElement, scope: Scope): unknown {
-  try {
-    return reader(element, scope);
-  } catch (error) {
-    if (error instanceof Misfit) {
-      const steps = error.trail.filter((step) => typeof step === 'string').map(localNameOf);
-      error.element ??= element;
-      error.path = [element.name.localName, ...steps].join('/');
-    }
-    throw toMappingError(error, scope);
   }
 }

@@ -43,9 +43,10 @@ function planClients(ports: readonly LoadedPort[], options: GenerateOptions, ide
   if (wanted?.length === 0)
     throw new ValidationError('Name at least one, or leave the option out.', { path: 'operations' });
   const holders = wanted && new Set(wanted.map((name) => findOperation(ports, name).port));
-  const contents = ports.map(({ portType, operations }) => JSON.stringify([portType, ...operations.keys()]));
+  const covers = (earlier: LoadedPort, port: LoadedPort): boolean =>
+    earlier.portType === port.portType && [...port.operations.keys()].every((name) => earlier.operations.has(name));
   const chosen = ports.filter(
-    (port, index) => holders?.has(port) ?? contents.indexOf(contents[index] as string) === index,
+    (port, index) => holders?.has(port) ?? !ports.slice(0, index).some((earlier) => covers(earlier, port)),
   );
   if (className !== undefined) checkClassName(className, chosen);
   return chosen.map((port) => {

@@ -1,7 +1,6 @@
 import { readFile, stat } from 'node:fs/promises';
 import { HttpError, ParseError, ServiceError, ValidationError } from '../../errors.js';
 import { defaultHydra } from '../../hydra/default.js';
-import type { HttpRequestOptions } from '../../hydra/request.js';
 import { parseContentType } from '../../service/content-type.js';
 import { decodeXml } from '../../xml/decode.js';
 import type { XmlElement } from '../../xml/tree.js';
@@ -50,15 +49,8 @@ export class Fetcher {
     const isOwn = url.origin === this.entry.origin;
     const target = new URL(url);
     if (isOwn) [target.username, target.password] = [this.entry.username, this.entry.password];
-    const inherited = hydra.resolve(http);
-    const withheld: HttpRequestOptions = {
-      foreign: true,
-      auth: false,
-      cookies: false,
-      headers: Object.fromEntries(Object.keys(inherited.headers ?? {}).map((name) => [name, null])),
-    };
-    const redirects = inherited.redirects ?? true;
-    const response = await hydra.get(target, { ...http, redirects, ...(isOwn ? {} : withheld) });
+    const redirects = hydra.resolve(http).redirects ?? true;
+    const response = await hydra.get(target, { ...http, redirects, foreign: !isOwn });
     if (!response.ok) {
       const hint = isOwn ? ' Check the auth option.' : " Credentials go only to the WSDL's own origin.";
       const wantsCredentials = response.status === 401 || response.status === 403;

@@ -1,0 +1,45 @@
+import { ParseError, ValidationError } from '../errors.js';
+import { addressing, isAddressing } from '../soap/addressing.js';
+import type { ServiceOptions } from '../soap/options.js';
+import type { Codec } from './codec/codec.js';
+import type { ClientOptions } from './options.js';
+import type { OperationModel, Port } from './port.js';
+
+/** The user's options over what the WSDL says. They also serve `call` and `stream`. */
+export function serviceOptions(port: Port, { schema }: Codec, options: ClientOptions): ServiceOptions {
+  const endpoint = options.endpoint ?? port.endpoint;
+  if (endpoint === undefined) {
+    throw new ValidationError('The WSDL gives this port no usable address. Pass one.', { path: 'endpoint' });
+  }
+  const [firstModel] = port.operations.values();
+  const first = firstModel && readable(firstModel);
+  const name = first?.input.element?.name ?? first?.input.body;
+  const { plugins = [] } = options;
+  const lacksAddressing =
+    port.addressing && Array.isArray(plugins) && !plugins.some((plugin) => plugin && isAddressing(plugin));
+  return {
+    ...options,
+    endpoint,
+    namespace: options.namespace ?? (name === undefined ? '' : schema.prefixes.expand(name).namespace),
+    action:
+      options.action ?? ((operation) => actionOf(port.operations.get(operation)?.(), port.addressing !== undefined)),
+    version: options.version ?? port.version,
+    use: options.use ?? (first?.encoded ? 'encoded' : 'literal'),
+    qualified: options.qualified ?? first?.style !== 'rpc',
+    plugins: lacksAddressing ? [addressing({ version: port.addressing }), ...plugins] : options.plugins,
+  };
+}
+
+/** One broken operation fails only its own calls. */
+export function readable<Model>(model: () => Model): Model | undefined {
+  try {
+    return model();
+  } catch (error) {
+    if (error instanceof ParseError) return undefined;
+    throw error;
+  }
+}
+
+export function actionOf(model: OperationModel | undefined, isAddressed: boolean): string {
+  return (isAddressed ? model?.addressingAction : undefined) ?? model?.soapAction ?? '';
+}

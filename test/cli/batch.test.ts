@@ -1,0 +1,134 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import iconv from 'iconv-lite';
+import { expect, test, vi } from 'vitest';
+import { folderWith, SHOP } from '../wsdl/build.js';
+import { ROOT } from '../wsdl/support.js';
+import { cli, serveEcho, serveShop, start } from './support.js';
+
+const CSV = readFileSync(join(ROOT, 'fixtures/cli/customers.csv'), 'utf8');
+const CUSTOMERS = [
+  {
+    '@id': '9007199254740993',
+    Name: 'Zoë Müller',
+    Balance: '12.50',
+    Active: true,
+    Since: '2031-04-05T06:07:08.000Z',
+    Address: { City: 'Zürich' },
+    Tag: ['a', 'b'],
+  },
+  { '@id': '2', Name: 'Smith, Ann', Balance: '1234.00', Active: false, Address: { City: 'Paris' }, Tag: ['c'] },
+  { '@id': '3', Name: "O'Neil", Balance: '0.10', Active: true, Since: '2031-12-25T00:00:00.000Z', Tag: [] },
+];
+const separatedBy = (delimiter) => CSV.replace(/"[^"]*"|,/g, (match) => (match === ',' ? delimiter : match));
+const lines = (text) =>
+  text
+    .split('\n')
+    .filter(Boolean)
+    .map((line) => JSON.parse(line));
+
+async function save(content: string | Uint8Array, flags: string[] = [], name = 'rows.csv') {
+  const { url, requests } = await serveShop();
+  const file = join(folderWith({ [name]: content }), name);
+  const result = await cli(['batch', SHOP, 'SaveCustomer', file, '--endpoint', url, ...flags]);
+  return { ...result, requests, results: lines(result.stdout).sort((a, b) => a.row - b.row) };
+}
+
+test.each([
+  ['plain', CSV, []],
+  ['with a byte order mark and CRLF', `\uFEFF${CSV.replaceAll('\n', '\r\n')}`, []],
+  ['with CR alone', CSV.replaceAll('\n', '\r'), []],
+  ['with semicolons and TRUE', separatedBy(';').replaceAll('true', 'TRUE'), []],
+  ['with a sep= line', `sep=|\n${separatedBy('|')}`, []],
+  ['as UTF-16 with tabs', Buffer.from(`\uFEFF${separatedBy('\t')}`, 'utf16le'), []],
+  ['in a code page', iconv.encode(CSV, 'windows-1252'), ['--encoding', 'windows-1252']],
+  ['with empty rows and columns', `${CSV.replaceAll('\n', ',,\n')},,,,\n\n`, []],
+  ['with a title', `Customers,,\n\n${CSV}`, ['--header-row', '3']],
+])('a CSV %s', async (_, content, flags) => {
+  const { code, results } = await save(content, flags);
+  expect([code, results.map(({ value }) => value)]).toEqual([0, CUSTOMERS]);
+});
+
+test.each([
+  [iconv.encode(CSV, 'windows-1252'), '--encoding windows-1252'],
+  [`Customers\n${CSV}`, '--header-row'],
+  ['Name\nAnn\n"Bob\n', 'row 3: a quote is never closed'],
+  ['Name,Tag,Tag\nAnn,a,b\n', 'Tag[0], Tag[1]'],
+  ['Name\n', 'has no rows'],
+  ['PK\x03\x04', 'Save it as CSV'],
+])('a file that cannot be read sends nothing: %#', async (content, message) => {
+  expect(await save(content)).toMatchObject({ code: 2, stderr: expect.stringContaining(message), requests: [] });
+});
+
+test('rows have the numbers that a spreadsheet shows, and a bad one fails alone', async () => {
+  const { code, results, stderr } = await save('Name,Balance\n"two\nlines",1\n\nAnn,"1,5"\nBob,1,5\nCy\n404,2\n');
+  expect(results).toMatchObject([
+    { row: 2, ok: true, value: { Name: 'two\nlines' } },
+    { row: 4, ok: false, error: { name: 'ValidationError', path: 'SaveCustomer.Balance' } },
+    { row: 5, error: { message: expect.stringContaining('Cell 3 is in no column') } },
+    { row: 6, error: { message: expect.stringContaining('1 cells') } },
+    { row: 7, error: { reason: 'No such customer' } },
+  ]);
+  expect(code).toBe(1);
+  expect(stderr).toMatch(/^5 rows in .*: 1 succeeded, 4 failed\.\n2 calls, 1 failures, 0 retries\. .*p95/);
+});
+
+test('JSON Lines keeps every digit, over what is common to all rows', async () => {
+  const text = `${readFileSync(join(ROOT, 'fixtures/cli/customers.jsonl'), 'utf8')}\n{oops}\n`;
+  const { results, stderr } = await save(
+    text,
+    ['--common', '{"Address": {"Street": "High St", "City": "Oslo"}}', '--json'],
+    'rows',
+  );
+  expect(results).toMatchObject([
+    { row: 1, value: { '@id': '9007199254740993', Balance: '12.50', Address: { City: 'Oslo' } } },
+    { row: 2, value: { Address: { Street: 'High St', City: 'Paris' } } },
+    { row: 4, ok: false },
+  ]);
+  expect(JSON.parse(stderr)).toMatchObject({ rows: 3, succeeded: 2, failed: 1, stats: { count: 2 } });
+  expect((await save('[\n{"Name": "Ann"}\n]', [], 'rows.json')).stderr).toContain('one JSON document');
+});
+
+test('XML-RPC columns are typed parameters', async () => {
+  const { url } = await serveEcho();
+  const stdin = 'id:int,note,post.title,post.sticky:boolean\n7,,007,TRUE\nx,,,\n';
+  const { stdout } = await cli(['batch', url, 'edit', '-', '--xmlrpc', '--common', '["key"]', '-c', '1'], { stdin });
+  expect(lines(stdout)).toMatchObject([
+    { value: ['key', 7, '', { title: '007', sticky: true }] },
+    { error: { path: 'id:int' } },
+  ]);
+});
+
+test('a dry run checks every row and sends none, and --stop-on-error starts no more', async () => {
+  expect(await save(CSV, ['--dry-run'])).toMatchObject({
+    code: 0,
+    requests: [],
+    results: Array(3).fill({ request: expect.stringContaining('<tns:Name>') }),
+  });
+  expect((await save('Name\n404\nAnn\n', ['--stop-on-error', '-c', '1'])).stderr).toContain('1 failed, 1 not started');
+});
+
+test('calls run in parallel, results are written as they finish, and Ctrl-C loses none', async () => {
+  const waiting = new Map();
+  const { url } = await serveShop((text) => new Promise((resolve) => waiting.set(/Id>(\d+)/.exec(text)[1], resolve)));
+  const file = join(folderWith({}), 'out.jsonl');
+  const written = () => lines(readFileSync(file, 'utf8')).map(({ row }) => row);
+  const { process, output, done } = start(
+    ['batch', SHOP, 'GetCustomer', '-', '--endpoint', url, '-c', '2', '-o', file],
+    { stdin: 'Id\n1\n2\n3\n4\n', terminal: true },
+  );
+  await vi.waitFor(() => expect([...waiting.keys()].sort()).toEqual(['1', '2']), 20_000);
+  waiting.get('2')();
+  await vi.waitFor(() => expect([written(), waiting.size]).toEqual([[3], 3]), 20_000);
+  process.emit('SIGINT');
+  for (const release of waiting.values()) release();
+  expect((await done).code).toBe(130);
+  expect(written().sort()).toEqual([2, 3, 4]);
+  expect(output.stderr).toMatch(/\[-+\] 0\/4.*3 succeeded, 0 failed, 1 not started/s);
+});
+
+test('the results never overwrite the input', async () => {
+  const file = join(folderWith({ 'a.csv': CSV }), 'a.csv');
+  expect((await cli(['batch', SHOP, 'SaveCustomer', file, '-o', file, '--dry-run'])).code).toBe(2);
+  expect(readFileSync(file, 'utf8')).toBe(CSV);
+});
