@@ -13,7 +13,7 @@ import {
   TARGET_HELP,
   withCallerFlags,
 } from './caller.js';
-import { count, withConnectionFlags, withHydra } from './connection.js';
+import { count, pairs, withConnectionFlags, withHydra } from './connection.js';
 import type { Context } from './context.js';
 import { EXIT } from './exit.js';
 import { failureOf } from './failure.js';
@@ -30,6 +30,7 @@ interface BatchFlags extends CallerFlags {
   readonly format?: 'csv' | 'jsonl';
   readonly delimiter?: string;
   readonly headerRow?: number;
+  readonly column?: readonly (readonly [string, string])[];
   readonly common?: string;
   readonly concurrency: number;
   readonly rate?: number;
@@ -58,6 +59,11 @@ export function batchCommand(context: Context): Command {
         'csv',
         'jsonl',
       ]),
+    )
+    .option(
+      '--column <name=key>',
+      'the key for a CSV column; an empty one skips it (repeatable)',
+      pairs(/^(.+)=([^=]*)$/s, 'name=key'),
     )
     .option('--delimiter <character>', "the CSV's delimiter (default: the one in the header)")
     .option('--header-row <number>', "the row with the columns' names (default: the first that is not empty)", count(1))
@@ -136,7 +142,12 @@ async function readRows(file: string, flags: BatchFlags, context: Context): Prom
   if (delimiter === '') throw new ValidationError('--delimiter cannot be empty.');
   const rows = (flags.format ? flags.format === 'jsonl' : isJson)
     ? jsonLinesRows(text, exactNumber(flags))
-    : (await import('./rows/csv.js')).csvRows(text, { delimiter, headerRow, positional: flags.xmlrpc === true });
+    : (await import('./rows/csv.js')).csvRows(text, {
+        delimiter,
+        headerRow,
+        columns: new Map(flags.column),
+        positional: flags.xmlrpc === true,
+      });
   if (rows.length === 0)
     throw new ValidationError(`${file} has no rows to call with. A CSV file needs a header and a row below it.`);
   return rows;

@@ -78,7 +78,9 @@ export function withCallerFlags(command: Command): Command {
 /** What a number that a double cannot spell as it was written is sent as. */
 export function exactNumber({ xmlrpc }: CallerFlags): ExactNumber {
   if (xmlrpc) return (text) => (/^-?\d+$/.test(text) ? BigInt(text) : rpc.double(Number(text)));
-  return (text) => (/e/i.test(text) ? Number(text) : /^-?\d+$/.test(text) ? BigInt(text) : text);
+  // A double holds 15 digits for certain. Whatever has more stays text, for the schema to take or refuse.
+  const isShortExponent = /^-?[\d.]{1,16}e[+-]?\d\d?$/i;
+  return (text) => (/^-?\d+$/.test(text) ? BigInt(text) : isShortExponent.test(text) ? Number(text) : text);
 }
 
 /** JSON from an argument, from `@file`, or from standard input for `-`. `{"$env": "NAME"}` stands for a variable. */

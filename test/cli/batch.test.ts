@@ -43,6 +43,13 @@ test.each([
   ['as UTF-16 with tabs', Buffer.from(`\uFEFF${separatedBy('\t')}`, 'utf16le'), []],
   ['in a code page', iconv.encode(CSV, 'windows-1252'), ['--encoding', 'windows-1252']],
   ['with empty rows and columns', `${CSV.replaceAll('\n', ',,\n')},,,,\n\n`, []],
+  ['with a space after each comma', separatedBy(', '), []],
+  ['as data tools write it', CSV.replace(',2,', ',2.0,').replace('T06:07:08Z', ' 08:07:08+0200'), []],
+  [
+    'with names of its own',
+    CSV.replace('Name', 'Full name').replaceAll('\n', ',x\n'),
+    ['--column', 'Full name=Name', '--column', 'x='],
+  ],
   ['with a title', `Customers,,\n\n${CSV}`, ['--header-row', '3']],
 ])('a CSV %s', async (_, content, flags) => {
   const { code, results } = await save(content, flags);

@@ -164,7 +164,7 @@ test.each([
   [schema(OP), 'is not a WSDL 1.1'],
   ['<a>\n<b></a>', 'line 2'],
   [wsdlText('').replace('binding="t:B"', 'binding="t:Gone"'), 'the binding "t:Gone"'],
-])('%s is refused', async (text, message) => {
+])('a document that is no WSDL is refused: %#', async (text, message) => {
   const error = await loadText(text).catch((thrown) => thrown);
   expect(error).toBeInstanceOf(ParseError);
   expect(error.message).toContain(message);

@@ -1,5 +1,6 @@
 import { CsvError, parse } from 'csv-parse/sync';
 import { ValidationError } from '../../errors.js';
+import { suggest } from '../../wsdl/suggest.js';
 import { inputMaker } from './columns.js';
 import type { Row } from './row.js';
 
@@ -10,6 +11,8 @@ export interface CsvOptions {
   readonly delimiter?: string | undefined;
   /** The number of the header's row. Default: the first that is not empty. */
   readonly headerRow?: number | undefined;
+  /** The keys for columns that have other names. An empty key skips its column. Default: none. */
+  readonly columns?: ReadonlyMap<string, string> | undefined;
   /** Columns are XML-RPC parameters, in their order. */
   readonly positional: boolean;
 }
@@ -19,8 +22,8 @@ export function csvRows(whole: string, options: CsvOptions): Row[] {
   const [hint = '', hinted] = /^"?sep=(.)"?[,;\t]*(?:\r\n|[\r\n])/i.exec(whole) ?? [];
   const text = whole.slice(hint.length).replace(/\cZ$/, '');
   const delimiter =
-    options.delimiter?.replace(/^(?:\\t|tab)$/, '\t') ?? hinted ?? detectDelimiter(text, options.headerRow);
-  const records = parseRecords(text, delimiter);
+    options.delimiter?.replace(/^(?:\\t|tab)$/, '\t') ?? hinted ?? detectDelimiter(headerLine(text, options.headerRow));
+  const records = parseRecords(text, delimiter, isPadded(headerLine(text, options.headerRow), delimiter));
   const isEmpty = (cells: readonly string[]): boolean => cells.every((cell) => cell.trim() === '');
   const headerIndex =
     options.headerRow === undefined ? records.findIndex((cells) => !isEmpty(cells)) : options.headerRow - 1;
@@ -38,7 +41,7 @@ export function csvRows(whole: string, options: CsvOptions): Row[] {
       `Row ${headerIndex + 1} does not name all the columns. Name them, or if it is a title, give the header's number with --header-row.`,
     );
   }
-  const makeInput = inputMaker(names, options.positional);
+  const makeInput = inputMaker(keysOf(names, options.columns), options.positional);
   const width = names.findLastIndex(Boolean) + 1;
   return rows.map(({ cells, number }) => ({
     number,
@@ -53,9 +56,15 @@ export function csvRows(whole: string, options: CsvOptions): Row[] {
   }));
 }
 
-function parseRecords(text: string, delimiter: string): string[][] {
+function keysOf(names: readonly string[], columns: CsvOptions['columns']): string[] {
+  const absent = [...(columns?.keys() ?? [])].find((name) => !names.includes(name));
+  if (absent === undefined) return names.map((name) => columns?.get(name) ?? name);
+  throw new ValidationError(`The file has no column ${JSON.stringify(absent)}. ${suggest(absent, names)}`);
+}
+
+function parseRecords(text: string, delimiter: string, ltrim: boolean): string[][] {
   try {
-    return parse(text, { delimiter, record_delimiter: ['\r\n', '\n', '\r'], relax_column_count: true });
+    return parse(text, { delimiter, ltrim, record_delimiter: ['\r\n', '\n', '\r'], relax_column_count: true });
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
     // The parser's own message quotes the cell.
@@ -66,13 +75,23 @@ function parseRecords(text: string, delimiter: string): string[][] {
   }
 }
 
-/** No key holds a delimiter, so the header shows which one is in use. With one column there is none to see. */
-function detectDelimiter(text: string, headerRow = 1): string {
+/** The header's line, with what is quoted masked. */
+function headerLine(text: string, headerRow = 1): string {
   const lines = text
     .slice(0, 65_536)
     .replace(/"[^"]*"/g, 'x')
     .split(/\r\n|[\r\n]/);
-  const header = lines.slice(headerRow - 1).find((line) => /[^\s,;|]/.test(line)) ?? '';
+  return lines.slice(headerRow - 1).find((line) => /[^\s,;|]/.test(line)) ?? '';
+}
+
+/** Whether a space follows each delimiter, as when a person types the file. It is then no part of the cells. */
+function isPadded(header: string, delimiter: string): boolean {
+  const later = header.split(delimiter).slice(1);
+  return delimiter.trim() !== '' && later.length > 0 && later.every((name) => name.startsWith(' '));
+}
+
+/** No key holds a delimiter, so the header shows which one is in use. With one column there is none to see. */
+function detectDelimiter(header: string): string {
   const counts = DELIMITERS.map((delimiter) => header.split(delimiter).length);
   return DELIMITERS[counts.indexOf(Math.max(...counts))] as string;
 }

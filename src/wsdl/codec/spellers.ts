@@ -47,7 +47,9 @@ function integer(builtin: string): Speller {
     if (typeof value === 'number') {
       return Number.isSafeInteger(value) && value >= low && value <= high ? String(value) : undefined;
     }
-    const exact = typeof value === 'string' && (takesText || lexical) ? readBigInt(value) : value;
+    // Data tools write 7 as 7.0. With more digits, the value has been through a double and may have changed.
+    const given = lexical && typeof value === 'string' ? value.replace(/^(\s*-?\d{1,15})\.0+\s*$/, '$1') : value;
+    const exact = typeof given === 'string' && (takesText || lexical) ? readBigInt(given) : given;
     return typeof exact === 'bigint' && exact >= (min ?? exact) && exact <= (max ?? exact) ? String(exact) : undefined;
   });
 }
@@ -94,7 +96,11 @@ export const SPELLERS: Readonly<Record<ValueKind, (builtin: string, schema: Sche
     }),
   dateTime: () =>
     temporal('dateTime', '2031-04-05T06:07:08Z', (written, lexical) => {
-      const text = lexical ? trimSpace(written).replace(/ (?=\d\d:)/, 'T') : trimSpace(written);
+      const text = lexical
+        ? trimSpace(written)
+            .replace(/ (?=\d\d:)/, 'T')
+            .replace(/([+-]\d\d)(\d\d)$/, '$1:$2')
+        : trimSpace(written);
       return readDateTime(text) && text;
     }),
   date: () => temporal('date', '2031-04-05', readDate),

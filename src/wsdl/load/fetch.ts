@@ -49,8 +49,10 @@ export class Fetcher {
     const isOwn = url.origin === this.entry.origin;
     const target = new URL(url);
     if (isOwn) [target.username, target.password] = [this.entry.username, this.entry.password];
-    const redirects = hydra.resolve(http).redirects ?? true;
-    const response = await hydra.get(target, { ...http, redirects, foreign: !isOwn });
+    const { redirects = true, headers = {} } = hydra.resolve(http);
+    // Any header could be a credential, such as X-Api-Key.
+    const withheld = { foreign: true, headers: Object.fromEntries(Object.keys(headers).map((name) => [name, null])) };
+    const response = await hydra.get(target, { ...http, redirects, ...(isOwn ? {} : withheld) });
     if (!response.ok) {
       const hint = isOwn ? ' Check the auth option.' : " Credentials go only to the WSDL's own origin.";
       const wantsCredentials = response.status === 401 || response.status === 403;
