@@ -37,6 +37,8 @@ export class WsdlService<
   readonly #settings: ServiceOptions;
   readonly #isAddressed: boolean;
   readonly #prepared = new Map<string, Prepared>();
+  /** For each operation's usual call options, those laid over the service's. */
+  readonly #merged = new Map<CallOptions | undefined, CallOptions>();
   #allHeaders: ReadonlyMap<string, Fill> | undefined;
 
   /** Generated code calls this. `port` is the position of a port in the description. Default: the first. */
@@ -84,6 +86,11 @@ export class WsdlService<
   /** Whether an error is the declared fault of this name. It tells the compiler the type of `data`. */
   isFault<Name extends keyof Faults & string>(error: unknown, name: Name): error is DeclaredFault<Faults[Name]> {
     return error instanceof DeclaredFault && error.faultName === name;
+  }
+
+  /** @internal */
+  protected override callOptions(own: CallOptions | undefined): CallOptions {
+    return this.#merged.get(own) ?? super.callOptions(own);
   }
 
   /** @internal */
@@ -140,6 +147,7 @@ export class WsdlService<
       ],
       isOverloaded: operations.has(`${operation}#2`),
     };
+    for (const usual of prepared.options) this.#merged.set(usual, super.callOptions(usual));
     this.#prepared.set(operation, prepared);
     return prepared;
   }
