@@ -56,7 +56,8 @@ export function readTime(written: string): string | undefined {
 /** A valid Date as an `xsd:dateTime` in UTC. */
 export function writeDateTime(date: Date): string {
   // Outside the years 0 to 9999 JavaScript writes a sign and six digits, and XML Schema neither a plus nor padding.
-  return date.toISOString().replace(/^(?:\+|(-))0{0,2}/, '$1');
+  const text = date.toISOString();
+  return text.length === '0000-00-00T00:00:00.000Z'.length ? text : text.replace(/^(?:\+|(-))0{0,2}/, '$1');
 }
 
 /** The calendar day on which a valid Date falls in `zone`, or else in UTC, as an `xsd:date`. */

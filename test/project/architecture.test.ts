@@ -7,7 +7,7 @@ const read = (path) => readFileSync(new URL(path, root), 'utf8');
 const folderOf = (path) => path.split('/')[0].replace(/\.[jt]s$/, '');
 
 /** The layers from top to bottom, read from the page that states them. */
-const layers = /^ {0,4}(cli, .*→.*)$/m
+const layers = /^ {0,4}(cli → .*)$/m
   .exec(read('docs/architecture.md'))[1]
   .split(' → ')
   .map((layer) => layer.split(', '));

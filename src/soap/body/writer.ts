@@ -1,7 +1,8 @@
 import { ValidationError } from '../../errors.js';
 import { isQualifiedName, prefixOf } from '../../xml/names.js';
 import type { TimeZone } from '../../xml/time-zone.js';
-import { OutElement } from '../../xml/write/element.js';
+import { Markup, OutElement } from '../../xml/write/element.js';
+import { writeXml } from '../../xml/write/writer.js';
 import type { Dialect } from '../dialect.js';
 import type { Attachment } from '../mime/attachment.js';
 import { objectFromBuilder } from './builder.js';
@@ -9,6 +10,7 @@ import { isScalar, scalarText, schemaTypeOf } from './scalar.js';
 import { type BuildXml, XmlValue } from './value.js';
 
 const MAX_NESTING = 512;
+const LONG_LIST = 50;
 
 /** What a writer needs from its call. */
 export interface WriterOptions {
@@ -53,12 +55,17 @@ export class BodyWriter {
   /** Appends the elements that one key stands for: none, one, or one for each item of an array. */
   append(parent: OutElement, key: string, value: unknown): void {
     if (!Array.isArray(value)) {
-      this.#appendOne(parent, key, value);
+      if (value !== undefined) parent.children.push(this.#element(key, value));
       return;
     }
+    // The items of a long list are written at once, so that its tree never exists. The Body's own children may still
+    // get attributes.
+    const writesAtOnce = value.length > LONG_LIST && this.#open.length > 0;
     for (let index = 0; index < value.length; index += 1) {
+      if (value[index] === undefined) continue;
       this.trail.push(index);
-      this.#appendOne(parent, key, value[index]);
+      const element = this.#element(key, value[index]);
+      parent.children.push(writesAtOnce ? new Markup(writeXml(element)) : element);
       this.trail.pop();
     }
   }
@@ -104,8 +111,7 @@ export class BodyWriter {
     throw new ValidationError(problem, { path: steps.join('') });
   }
 
-  #appendOne(parent: OutElement, key: string, value: unknown): void {
-    if (value === undefined) return;
+  #element(key: string, value: unknown): OutElement {
     if (this.#open.length >= MAX_NESTING) this.fail(`Elements are nested more than ${MAX_NESTING} deep.`);
     const ownDefault =
       typeof value === 'object' && value !== null && '@xmlns' in value && value['@xmlns'] !== undefined;
@@ -115,7 +121,7 @@ export class BodyWriter {
     // After the content, which may hold the declaration of this element's own prefix.
     this.declare(element.name);
     this.#open.pop();
-    parent.children.push(element);
+    return element;
   }
 
   /** Puts a name without a prefix in the service's namespace, or leaves it in none, as the dialect says. */

@@ -31,9 +31,8 @@ export function writeXml(element: OutElement): string {
     template = createTemplate(shaped);
     templates.set(shape, template);
   }
-  let xml = '';
-  for (const part of template) xml += typeof part === 'string' ? part : values[part];
-  return xml;
+  // Joined, the result is one flat string. Added up, it would be a chain of links for the collector to follow.
+  return template.map((part) => (typeof part === 'string' ? part : values[part])).join('');
 }
 
 export function xmlDeclaration(encoding = 'UTF-8'): string {
