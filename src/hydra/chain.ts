@@ -1,7 +1,6 @@
 import type { Call } from './call.js';
 import { network } from './network.js';
 import type { Planner } from './pools.js';
-import { loadUndici } from './undici.js';
 import type { Send } from './wire.js';
 
 /** The parts that one combination of options needs. A feature that is off is neither loaded nor run. */
@@ -44,7 +43,6 @@ export function chainFor(call: Call): Chain | Promise<Chain> {
 
 /** From the inside out, so that each leg of a handshake has its cookies, and each hop of a redirect its handshake. */
 async function compose(features: number): Promise<Chain> {
-  await loadUndici();
   let send = features & TRANSPORT ? (await import('./transport.js')).sendThroughTransport : network;
   if (features & VERBOSE) send = (await import('./verbose.js')).logExchanges(send);
   if (features & COOKIES) send = (await import('./cookies.js')).keepCookies(send);

@@ -1,26 +1,18 @@
+import { createRequire } from 'node:module';
 import type * as undici from 'undici';
 
 type Undici = Pick<typeof undici, 'Client' | 'buildConnector'>;
 
 const NODE_20_TIERING_BUDGET = 1_800_000;
 
+const require = createRequire(import.meta.url);
 let loaded: Undici | undefined;
-let setV8Flag: ((flag: string) => void) | undefined;
-let loading: Promise<void> | undefined;
+let hasCompiledParser = false;
 
-/** Loads undici on first use. Returns nothing once it is there. */
-export function loadUndici(): Promise<void> | undefined {
-  if (loaded) return undefined;
-  loading ??= Promise.all([load(), optimizesTooEarly() ? import('node:v8') : undefined]).then(([parts, v8]) => {
-    loaded = parts;
-    setV8Flag = v8?.setFlagsFromString;
-  });
-  return loading;
-}
-
-/** Only after `loadUndici`. */
+/** undici, loaded on first use. */
 export function loadedUndici(): Undici {
-  return loaded as Undici;
+  loaded ??= load();
+  return loaded;
 }
 
 /**
@@ -30,13 +22,14 @@ export function loadedUndici(): Undici {
  * requests. No other code is compiled under it.
  */
 export function handOver(giveSocket: () => void): void {
-  const setFlag = setV8Flag;
-  setV8Flag = undefined;
-  setFlag?.('--wasm-tiering-budget=2000000000');
+  const v8: typeof import('node:v8') | undefined =
+    !hasCompiledParser && optimizesTooEarly() ? require('node:v8') : undefined;
+  hasCompiledParser = true;
+  v8?.setFlagsFromString('--wasm-tiering-budget=2000000000');
   try {
     giveSocket();
   } finally {
-    setFlag?.(`--wasm-tiering-budget=${NODE_20_TIERING_BUDGET}`);
+    v8?.setFlagsFromString(`--wasm-tiering-budget=${NODE_20_TIERING_BUDGET}`);
   }
 }
 
@@ -46,18 +39,14 @@ function optimizesTooEarly(): boolean {
 }
 
 // Undici's index also loads fetch, WebSocket, caches and mocks, which takes three times as long as the client alone.
-async function load(): Promise<Undici> {
+function load(): Undici {
   try {
-    const [client, connector] = await Promise.all([
-      // @ts-expect-error The file has no declarations of its own.
-      import('undici/lib/dispatcher/client.js'),
-      // @ts-expect-error The file has no declarations of its own.
-      import('undici/lib/core/connect.js'),
-    ]);
-    const parts = { Client: client.default, buildConnector: connector.default };
-    if (typeof parts.Client === 'function' && typeof parts.buildConnector === 'function') return parts;
+    const Client: unknown = require('undici/lib/dispatcher/client.js');
+    const buildConnector: unknown = require('undici/lib/core/connect.js');
+    if (typeof Client === 'function' && typeof buildConnector === 'function')
+      return { Client, buildConnector } as Undici;
   } catch {
     // A later release moved the files.
   }
-  return import('undici');
+  return require('undici');
 }

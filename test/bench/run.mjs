@@ -17,7 +17,9 @@ const figure = (number) => (number < 100 ? number.toPrecision(3) : number.toFixe
 
 async function measure(origin, client, work) {
   const args = [...(work.flags ?? []), here('worker.mjs'), JSON.stringify({ origin, client, work })];
-  return JSON.parse((await promisify(execFile)(process.execPath, args)).stdout);
+  const start = performance.now();
+  const figures = JSON.parse((await promisify(execFile)(process.execPath, args)).stdout);
+  return work.wholeProcess ? { ...figures, time: performance.now() - start } : figures;
 }
 
 /** The medians of each client. */

@@ -89,7 +89,8 @@ export const WORK = [
     clients: ['soap-hydra', 'invoke', 'soap'],
     peer: 'soap',
     calls: 1,
-    turns: 3,
+    wholeProcess: true,
+    turns: 5,
   },
   {
     id: 'xpath-1k',

@@ -35,8 +35,7 @@ async function run(total) {
 }
 
 await run(warmUp);
-// Without a warm-up the work is a fresh process, which counts from its start.
-const [startTime, startCpu] = warmUp || stream ? [performance.now(), process.cpuUsage()] : [0, undefined];
+const [startTime, startCpu] = [performance.now(), work.wholeProcess ? undefined : process.cpuUsage()];
 await run(calls);
 const time = performance.now() - startTime;
 const { user, system } = process.cpuUsage(startCpu);
@@ -48,4 +47,3 @@ console.log(
     memory: process.resourceUsage().maxRSS / 1024,
   }),
 );
-process.exit();
