@@ -22,10 +22,11 @@ export default defineConfig({
         test: {
           name: 'unit',
           include: ['test/**/*.test.ts', 'examples/**/*.spec.ts'],
-          exclude: ['test/interop/**', 'test/package/**'],
+          exclude: ['test/interop/**', 'test/package/**', '**/small-heap.test.ts'],
         },
       },
       { extends: true, test: { name: 'interop', include: ['test/interop/**/*.test.ts'], testTimeout: 120_000 } },
+      { extends: true, test: { name: 'heap', include: ['test/**/small-heap.test.ts'] } },
       { extends: true, test: { name: 'package', include: ['test/package/*.test.ts'], testTimeout: 120_000 } },
     ],
   },

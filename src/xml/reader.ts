@@ -1,9 +1,10 @@
 import type { SaxesAttributePlain, SaxesParser } from 'saxes';
 import { ParseError } from '../errors.js';
+import { flatten } from './flatten.js';
 import { DEFAULT_MAX_DEPTH, DEFAULT_MAX_NODES, tooDeep, tooManyNodes } from './limits.js';
 import { NameTable } from './name-table.js';
 import { expandedName } from './names.js';
-import { createSaxesParser, flatten, pendingText } from './saxes.js';
+import { createSaxesParser, pendingText } from './saxes.js';
 import { NO_ATTRIBUTES, NO_NAME, type XmlAttribute, type XmlChild, XmlElement, XmlRemark } from './tree.js';
 
 const LEADING_BLANKS = /^[ \t\r\n\uFEFF]*/;

@@ -3,8 +3,6 @@ import { lazyPackage } from './lazy.js';
 
 type ParserClass = new (options: SaxesOptions) => object;
 
-const ANY_START = /^./s;
-
 const saxes = lazyPackage<{ SaxesParser: ParserClass }>('saxes');
 let Parser: ParserClass | undefined;
 
@@ -33,13 +31,4 @@ export function createSaxesParser(fragment: boolean, lenient: boolean): SaxesPar
 /** The text, CDATA or attribute value that the parser has begun and not yet reported. */
 export function pendingText(parser: SaxesParser): string {
   return (parser as unknown as { text: string }).text;
-}
-
-/**
- * saxes joins text anew at every reference and CR, and V8 keeps each join as a 32-byte link until the string is
- * searched. Left so, an escaped document inside a reply takes twenty times its size.
- */
-export function flatten(text: string): string {
-  if (text.length > 32) ANY_START.test(text);
-  return text;
 }

@@ -144,7 +144,7 @@ export const WORK = [
     base: 'slow-1',
     delay: 500,
     calls: 20,
-    warmUp: 1,
+    warmUp: 20,
     parallel: 20,
     total: true,
   },

@@ -1,4 +1,5 @@
 import { ValidationError } from '../../errors.js';
+import { flatten } from '../../xml/flatten.js';
 import { isQualifiedName, prefixOf } from '../../xml/names.js';
 import type { TimeZone } from '../../xml/time-zone.js';
 import { Markup, OutElement } from '../../xml/write/element.js';
@@ -65,7 +66,7 @@ export class BodyWriter {
       if (value[index] === undefined) continue;
       this.trail.push(index);
       const element = this.#element(key, value[index]);
-      parent.children.push(writesAtOnce ? new Markup(writeXml(element)) : element);
+      parent.children.push(writesAtOnce ? new Markup(flatten(writeXml(element))) : element);
       this.trail.pop();
     }
   }

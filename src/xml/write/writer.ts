@@ -1,12 +1,13 @@
 import type { XMLBuilder } from 'xmlbuilder2/lib/interfaces.js';
+import { flatten } from '../flatten.js';
 import { lazyPackage } from '../lazy.js';
 import { Markup, type OutChild, OutElement } from './element.js';
 import { escapeAttribute, escapeText } from './escape.js';
 
 export const xmlbuilder = lazyPackage<typeof import('xmlbuilder2')>('xmlbuilder2');
 
-/** Marks a value's place. No name can hold this private-use character. */
-const SLOT = '\uE000';
+/** Marks a value's place. No name can hold it; and being Latin-1, it lets V8 keep the markup at a byte a character. */
+const SLOT = '§';
 /** An element with more nodes than this is written child by child, so that a list's records share one template. */
 const MAX_TEMPLATE_NODES = 48;
 const MAX_TEMPLATES = 2000;
@@ -31,8 +32,10 @@ export function writeXml(element: OutElement): string {
     template = createTemplate(shaped);
     templates.set(shape, template);
   }
-  // Joined, the result is one flat string. Added up, it would be a chain of links for the collector to follow.
-  return template.map((part) => (typeof part === 'string' ? part : values[part])).join('');
+  // Adding links the pieces without copying them, which for a large document would happen at every level.
+  let xml = '';
+  for (const part of template) xml += typeof part === 'string' ? part : values[part];
+  return xml;
 }
 
 export function xmlDeclaration(encoding = 'UTF-8'): string {
@@ -54,7 +57,9 @@ function nodesLeft(element: OutElement, budget: number): number {
 }
 
 function withWrittenChildren(element: OutElement): OutElement {
-  const shell = new OutElement(element.name, [new Markup(element.children.map(writeChild).join(''))]);
+  const shell = new OutElement(element.name, [
+    new Markup(element.children.map((child) => flatten(writeChild(child))).join('')),
+  ]);
   for (const attribute of element.attributes) shell.attributes.push(attribute);
   return shell;
 }

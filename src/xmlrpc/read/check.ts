@@ -1,7 +1,8 @@
 import type { SaxesParser } from 'saxes';
 import { ParseError } from '../../errors.js';
+import { flatten } from '../../xml/flatten.js';
 import { DEFAULT_MAX_DEPTH, DEFAULT_MAX_NODES, tooDeep, tooManyNodes } from '../../xml/limits.js';
-import { createSaxesParser, flatten, pendingText } from '../../xml/saxes.js';
+import { createSaxesParser, pendingText } from '../../xml/saxes.js';
 import { LONG_TEXT, plainRoot } from './plain.js';
 import { decodeReferences, referenceTo } from './references.js';
 

@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
 
-const child = fileURLToPath(new URL('limits-child.ts', import.meta.url));
+const child = fileURLToPath(new URL('small-heap.ts', import.meta.url));
 
 test.each([
   ['large', 'maxResponseBytes'],
