@@ -9,7 +9,7 @@ export interface ClientOptions extends Omit<ServiceOptions, 'endpoint' | 'namesp
   readonly namespace?: string | undefined;
   /** Reads an empty element as `null` where the schema has a number, a date or the like. Default: false, an error. */
   readonly emptyAsNull?: boolean | undefined;
-  /** @internal Accepts any simple value as its text. */
+  /** @internal Accepts any simple value as its text, and gives `hexBinary` as its text. */
   readonly fromText?: boolean | undefined;
 }
 

@@ -1,9 +1,9 @@
 import { localNameOf } from '../xml/names.js';
-import { isEmptiable } from './codec/arrange.js';
-import { textReader } from './codec/read-text.js';
+import { arrange, isEmptiable, Misarrangement } from './codec/arrange.js';
+import { type DecodingScope, NO_SCOPE, textReader } from './codec/read-text.js';
 import type { MessageModel } from './port.js';
 import { INTEGER_RANGES, kindOf, type ValueKind } from './schema/builtins.js';
-import { type Field, TEXT_KEY, type Term, TYPE_KEY } from './schema/layout.js';
+import { type Field, ORDER_KEY, TEXT_KEY, type Term, TYPE_KEY } from './schema/layout.js';
 import { type ComplexType, type Declaration, isTextType, type Name } from './schema/model.js';
 import type { Schema } from './schema/schema.js';
 
@@ -12,7 +12,6 @@ const MAX_VALUES = 300;
 const MAX_OPTIONAL_DEPTH = 8;
 const MAX_DEPTH = 40;
 const MAX_REPEATS = 1000;
-const NO_SCOPE = { prefixes: new Map(), namespace: '' };
 
 const TEXTS: Readonly<Record<ValueKind, string>> = {
   string: 'text',
@@ -43,10 +42,10 @@ const SPECIAL_TEXTS: Readonly<Record<string, string>> = {
 };
 
 /** A made-up value for a message: all that is required, the first of each choice, and as much else as stays short. */
-export function sampleOf({ element, body }: MessageModel, schema: Schema): unknown {
+export function sampleOf({ element, body }: MessageModel, schema: Schema, scope = NO_SCOPE): unknown {
   let sample: unknown;
   for (let optionalDepth = 0; optionalDepth <= MAX_OPTIONAL_DEPTH; optionalDepth += 1) {
-    const sampler = new Sampler(schema, optionalDepth);
+    const sampler = new Sampler(schema, optionalDepth, scope);
     const next = sampler.value(element ?? { type: body ?? '' });
     if (optionalDepth > 1 && sampler.count > MAX_VALUES) break;
     sample = next;
@@ -62,6 +61,7 @@ class Sampler {
   constructor(
     readonly schema: Schema,
     readonly optionalDepth: number,
+    readonly scope: DecodingScope,
   ) {}
 
   value(declaration: Omit<Declaration, 'name'>): unknown {
@@ -81,9 +81,10 @@ class Sampler {
 
   #simple(name: Name, preset?: string): unknown {
     const type = this.schema.type(name);
-    if (type.kind === 'simple' && kindOf(type.builtin) === 'QName') return localNameOf(this.#text(name));
+    if (type.kind === 'simple' && kindOf(type.builtin) === 'QName')
+      return preset?.startsWith('{') ? preset : localNameOf(this.#text(name));
     try {
-      return textReader(name, this.schema)(preset ?? this.#text(name), NO_SCOPE);
+      return textReader(name, this.schema)(preset ?? this.#text(name), this.scope);
     } catch {
       // The schema's own value is not of its type. Sending the sample will say so.
       return preset ?? this.#text(name);
@@ -112,13 +113,17 @@ class Sampler {
         entries.push([key, this.value(attribute)]);
     }
     if (layout.text !== undefined) entries.push([TEXT_KEY, this.#simple(layout.text)]);
-    const counts = new Map<Field, number>();
-    this.#count(layout.model, counts);
+    const order: Field[] = [];
+    this.#pick(layout.model, order);
+    const counts = layout.fields.map(() => 0);
+    for (const { index } of order) counts[index] = (counts[index] ?? 0) + 1;
     for (const field of layout.fields) {
       const { element, key, max } = field;
-      const values = Array.from({ length: counts.get(field) ?? 0 }, () => this.#element(field));
+      const values = Array.from({ length: counts[field.index] ?? 0 }, () => this.#element(field));
       if (values.length > 0) entries.push([key, max > 1 || !element ? values : values[0]]);
     }
+    if (arrange(layout, counts, () => false) instanceof Misarrangement)
+      entries.push([ORDER_KEY, order.map(({ key }) => key)]);
     return Object.fromEntries(entries);
   }
 
@@ -127,18 +132,19 @@ class Sampler {
     return element.nillable && this.#isDeadEnd(element.type) ? null : this.value(element);
   }
 
-  #count(term: Term, counts: Map<Field, number>): void {
+  /** Adds the elements that the term gets, in their order. */
+  #pick(term: Term, order: Field[]): void {
     const isWanted = (field: Field): boolean => field.element !== undefined && this.#wants(field.element.type);
     const rounds =
       Math.min(term.min, MAX_REPEATS) ||
       Number(term.kind === 'choice' ? term.fields.some(isWanted) : term.fields.every(isWanted));
-    for (let round = 0; round < rounds; round += 1) {
-      if (term.kind === 'field') counts.set(term.field, (counts.get(term.field) ?? 0) + 1);
-      else if (term.kind === 'sequence') for (const inner of term.terms) this.#count(inner, counts);
+    for (let round = 0; round < rounds && order.length < 10 * MAX_REPEATS; round += 1) {
+      if (term.kind === 'field') order.push(term.field);
+      else if (term.kind === 'sequence') for (const inner of term.terms) this.#pick(inner, order);
       else {
         const isSound = ({ fields }: Term): boolean =>
           fields.every(({ element }) => element && !this.#isDeadEnd(element.type));
-        this.#count(term.terms.find(isSound) ?? term.terms.find(isEmptiable) ?? (term.terms[0] as Term), counts);
+        this.#pick(term.terms.find(isSound) ?? term.terms.find(isEmptiable) ?? (term.terms[0] as Term), order);
       }
     }
   }

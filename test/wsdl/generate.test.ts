@@ -146,6 +146,12 @@ test('names and documentation never become code', async () => {
   expect(code).not.toMatch(/^\s*(?:\/\*)?\*.*@(?:ts-|internal)|[\u2028\u202e]/m);
 });
 
+test('an optional key that every object inherits can be left out', async () => {
+  const op = `<element name="Op"><complexType>${sequence('constructor?', 'valueOf:int?')}</complexType></element>`;
+  const { SClient } = await importCode('inherited', await (await loadText(wsdlText(schema(op)))).generate());
+  expect(await new SClient().envelopeFor('Op', {})).toContain('<tns:Op/>');
+});
+
 test('all that was generated above compiles under tsc --strict', () => {
   expect(compile(scratch.folder)).toEqual([]);
 });

@@ -1,5 +1,8 @@
 import { ANY_KEY, type Field, type Layout, ORDER_KEY, type Term } from '../schema/layout.js';
 import { listOf } from '../suggest.js';
+import { allows } from './order.js';
+
+const ORDER_HINT = `If the order matters, give ${ORDER_KEY}.`;
 
 /** Why the given elements fit no order that the schema allows. */
 export class Misarrangement {
@@ -27,17 +30,21 @@ export function arrange(layout: Layout, counts: readonly number[], mayOmit: MayO
   const arrangement = new Arrangement([...counts], mayOmit);
   const failure = arrangement.place(layout.model);
   const surplus = layout.fields.find((field) => arrangement.has(field));
-  if (!surplus) return failure ?? arrangement.order;
-  if ((counts[surplus.index] ?? 0) > surplus.max) return tooMany(surplus);
-  if (failure) return failure;
-  const rival = rivalOf(surplus, layout.model, arrangement.order);
-  if (rival) return new Misarrangement(`The schema allows either this or ${rival.key}, not both.`, surplus);
-  return new Misarrangement(`The schema has no place for this many. If the order matters, give ${ORDER_KEY}.`, surplus);
+  if (!surplus && !failure) return arrangement.order;
+  if (surplus && (counts[surplus.index] ?? 0) > surplus.max) return tooMany(surplus);
+  // Each term took all that it could, which may have left too few for a later one.
+  const inRuns = layout.fields.flatMap((field) => new Array<Field>(counts[field.index] ?? 0).fill(field));
+  if (allows(layout, inRuns)) return inRuns;
+  if (!failure) return noPlaceFor(surplus as Field, layout, arrangement.order);
+  const { problem, field } = failure;
+  const wentElsewhere = layout.isOrdered && field && arrangement.order.includes(field);
+  return wentElsewhere ? new Misarrangement(`${problem} ${ORDER_HINT}`, field) : failure;
 }
 
-/** Whether the content model allows the elements in exactly this order. */
-export function allows({ model }: Layout, order: readonly Field[]): boolean {
-  return matchFrom(model, order, 0) === order.length;
+function noPlaceFor(surplus: Field, layout: Layout, placed: readonly Field[]): Misarrangement {
+  const rival = rivalOf(surplus, layout.model, placed);
+  if (rival) return new Misarrangement(`The schema allows either this or ${rival.key}, not both.`, surplus);
+  return new Misarrangement(`The schema has no place for this many. ${ORDER_HINT}`, surplus);
 }
 
 /** Says that a required element may be left out: it has a value of its own, or SOAP encoding reads it as null. */
@@ -127,19 +134,4 @@ function rivalOf(field: Field, term: Term, placed: readonly Field[]): Field | un
   const inner = own.map((branch) => rivalOf(field, branch, placed)).find(Boolean);
   if (inner || term.kind === 'sequence') return inner;
   return term.fields.find((other) => placed.includes(other) && !own.some(({ fields }) => fields.includes(other)));
-}
-
-/** Where the term's match ends, or -1. Schemas must be unambiguous, so taking all that fits is right. */
-function matchFrom(term: Term, order: readonly Field[], start: number): number {
-  let position = start;
-  for (let round = 0; round < term.max; round += 1) {
-    let end: number;
-    if (term.kind === 'field') end = order[position] === term.field ? position + 1 : -1;
-    else if (term.kind === 'choice') end = Math.max(...term.terms.map((branch) => matchFrom(branch, order, position)));
-    else end = term.terms.reduce((at, inner) => (at < 0 ? at : matchFrom(inner, order, at)), position);
-    if (end < 0) return round < term.min ? -1 : position;
-    if (end === position) break;
-    position = end;
-  }
-  return position;
 }

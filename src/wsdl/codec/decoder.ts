@@ -16,14 +16,10 @@ import {
 } from '../schema/model.js';
 import type { Schema } from '../schema/schema.js';
 import { ComplexReader } from './read-complex.js';
-import { textReader } from './read-text.js';
+import { type DecodingScope, textReader } from './read-text.js';
 
 /** Reads an element of the compact tree. It throws a `Misfit` for what the schema rules out. */
 export type Read = (element: XmlElement, scope: DecodingScope) => unknown;
-
-export interface DecodingScope extends Scope {
-  readonly emptyAsNull?: boolean | undefined;
-}
 
 /** Reads replies by a schema. Each type is compiled into a function when it is first met. */
 export class Decoder {

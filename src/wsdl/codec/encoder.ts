@@ -20,7 +20,7 @@ import { listOf, suggest } from '../suggest.js';
 import { type Fill, ILLEGAL_NAME, isRecord, type Output } from './output.js';
 import { arrayFill } from './write-array.js';
 import { ComplexWriter } from './write-complex.js';
-import { fixedTo, spellerFor, writeText } from './write-text.js';
+import { fixedTo, spellerFor, writePreset, writeText } from './write-text.js';
 
 /** Checks values against a schema and writes them. Each type is compiled into a function when it is first used. */
 export class Encoder {
@@ -40,7 +40,7 @@ export class Encoder {
       if (!isLegal) out.fail(ILLEGAL_NAME);
       if (++out.depth > DEFAULT_MAX_DEPTH) tooDeep(out);
       const element = new OutElement(out.qualify(name));
-      if (value === undefined) element.children.push(preset as string);
+      if (value === undefined) element.children.push(writePreset(declaration, preset as string, this.schema, out));
       else if (value instanceof XmlValue) this.#fillByHand(element, value, declaration.type, out);
       else if (value !== null) {
         fill ??= declaration.fixed === undefined ? this.fill(declaration.type) : this.#fixedFill(declaration);
@@ -83,7 +83,7 @@ export class Encoder {
     if (type.kind === 'any') return (element, value, out) => this.#fillAny(element, value, type, out);
     const own = this.#announcing(type, (element, value, out) => this.#writer(type).fill(element, value, out));
     return (element, value, out) => {
-      const label = (value as Record<string, unknown>)[TYPE_KEY];
+      const label = (value as Record<string, unknown> | null)?.[TYPE_KEY];
       if (label === undefined && !type.abstract) return own(element, value, out);
       const chosen = this.#choose(label, this.schema.family(type), type, out);
       return chosen === type ? own(element, value, out) : this.#fillAs(element, value, chosen, out);
@@ -150,7 +150,7 @@ export class Encoder {
     } else if (isRecord(value) && value[TYPE_KEY] !== undefined) {
       this.#fillAs(element, value, this.#choose(value[TYPE_KEY], this.schema.family(), type, out), out);
     } else if (Array.isArray(value) && out.encoded) this.fill('soapenc:Array')(element, value, out);
-    else out.writer.fill(element, value);
+    else out.fillFreely(element, value);
   }
 
   /** What `xml` and `attachment()` make is written as it is. */
@@ -166,7 +166,7 @@ export class Encoder {
       }
       if (!builtin.startsWith('base64')) out.fail('An attachment can stand only where the schema has binary data.');
     }
-    value.fill(element, out.writer);
+    out.fillFreely(element, value);
   }
 
   #writer(type: ComplexType): ComplexWriter {

@@ -1,3 +1,4 @@
+import { isEncodedArray } from '../../mapping/encoded.js';
 import type { XmlElement } from '../../xml/tree.js';
 import type { Field, Layout } from '../schema/layout.js';
 
@@ -9,12 +10,18 @@ export class FieldMatcher {
   readonly #wildcard: Field | undefined;
   /** The first part of a message, which is the return value. */
   readonly #returned: Field | undefined;
+  /** The only field of a list's wrapper. */
+  readonly #item: Field | undefined;
 
   constructor({ fields, wildcard }: Layout, isMessage: boolean) {
     for (const field of fields) {
-      if (field.element && !this.#byLocalName.get(field.localName)?.push(field))
-        this.#byLocalName.set(field.localName, [field]);
+      if (!field.element) continue;
+      // PHP names the element of an rpc part after the part.
+      for (const name of new Set([field.localName, field.element.key ?? field.localName])) {
+        if (!this.#byLocalName.get(name)?.push(field)) this.#byLocalName.set(name, [field]);
+      }
     }
+    this.#item = fields.length === 1 ? fields.find(({ max }) => max > 1) : undefined;
     this.#wildcard = wildcard;
     this.#returned = isMessage ? fields[0] : undefined;
   }
@@ -22,18 +29,30 @@ export class FieldMatcher {
   /** `undefined` for an element that the schema does not know. */
   match(child: XmlElement, parent: XmlElement): Field | undefined {
     const namesakes = this.#byLocalName.get(child.name.localName);
-    if (namesakes === undefined) return this.#wildcard ?? this.#returnValue(child, parent);
+    if (namesakes === undefined) return this.#wildcard ?? this.#arrayItem(parent) ?? this.#returnValue(child, parent);
     for (const field of namesakes) if (field.namespace === child.name.namespace) return field;
     return misqualified(child, parent, namesakes[0] as Field, this.#wildcard !== undefined) ?? this.#wildcard;
+  }
+
+  /** Under SOAP encoding a server may send a list as an array, where the names of items have no meaning. */
+  #arrayItem(parent: XmlElement): Field | undefined {
+    return this.#item && isEncodedArray(parent) ? this.#item : undefined;
   }
 
   /** SOAP gives the name of a return value no meaning, and servers use `return` whatever their WSDL says. */
   #returnValue(child: XmlElement, parent: XmlElement): Field | undefined {
     const field = this.#returned;
-    if (!field) return undefined;
+    // A qualified element beside parts that are elements is one that the vendor added.
+    if (!field || (field.element?.key !== undefined && child.name.namespace !== '')) return undefined;
     const { first, localNames } = surveyOf(parent);
     return first === child && !localNames.has(field.localName) ? field : undefined;
   }
+}
+
+/** Where an rpc part is an element, some servers put it inside an accessor, and others in the accessor's place. */
+export function partElement(child: XmlElement, { namespace, localName }: Field): XmlElement {
+  const [only, second] = child.name.localName === localName ? [] : child.elements();
+  return only?.is(namespace, localName) && !second ? only : child;
 }
 
 /**

@@ -9,10 +9,10 @@ import type { XmlElement } from '../../xml/tree.js';
 import { DeclaredFault } from '../fault.js';
 import type { ClientOptions } from '../options.js';
 import type { OperationModel } from '../port.js';
-import type { ElementParticle } from '../schema/model.js';
 import type { Codec } from './codec.js';
 import type { Read } from './decoder.js';
 import { type Fill, isRecord, Output } from './output.js';
+import { findBlock, matchFaults } from './recognize.js';
 
 /** Writes the request of one operation, and reads its reply and faults. */
 export class OperationCodec {
@@ -63,7 +63,7 @@ export class OperationCodec {
     const blocks = reply.header?.element.elements() ?? [];
     return Object.fromEntries(
       (this.model.output?.headers ?? []).flatMap((header) => {
-        const block = this.#find(blocks, header);
+        const block = findBlock(blocks, header, this.codec.schema.prefixes);
         return block ? [[block.name.localName, this.#read(this.codec.decoder.reader(header), block, reply.scope)]] : [];
       }),
     );
@@ -72,14 +72,16 @@ export class OperationCodec {
   /** The fault with its detail decoded, if it is a declared one. A fault is worth more than a detail that misfits. */
   fault(fault: SoapFault): SoapFault {
     const { detail } = fault;
-    const entries = detail?.element.elements() ?? [];
-    for (const { name: faultName, element: declared } of this.model.faults ?? []) {
-      const entry = this.#find(entries, declared);
-      if (!detail || !entry || !this.#isOfType(entry, declared)) continue;
+    if (!detail) return fault;
+    for (const { fault: declared, entry } of matchFaults(
+      this.model.faults ?? [],
+      detail.element.elements(),
+      this.codec.schema.prefixes,
+    )) {
       try {
-        const data = this.#read(this.codec.decoder.reader(declared), entry, detail.scope);
+        const data = this.#read(this.codec.decoder.reader(declared.element), entry, detail.scope);
         const { request, response, message } = fault;
-        return new DeclaredFault({ ...fault, request, response, message, faultName, data });
+        return new DeclaredFault({ ...fault, request, response, message, faultName: declared.name, data });
       } catch (error) {
         if (!(error instanceof MappingError)) throw error;
       }
@@ -88,8 +90,9 @@ export class OperationCodec {
   }
 
   #read(reader: Read, element: XmlElement, scope: Scope): unknown {
+    const { emptyAsNull, fromText } = this.options;
     try {
-      return reader(element, this.options.emptyAsNull ? { ...scope, emptyAsNull: true } : scope);
+      return reader(element, emptyAsNull || fromText ? { ...scope, emptyAsNull, hexAsText: fromText } : scope);
     } catch (error) {
       if (!(error instanceof Misfit)) throw error;
       const steps = error.trail.filter((step) => typeof step === 'string').map(localNameOf);
@@ -127,30 +130,5 @@ export class OperationCodec {
     if (first.name.localName === name.localName || this.model.style === 'rpc') return first;
     const wanted = reply.body.element.elements().find((child) => child.name.localName === name.localName);
     return wanted ?? fail(`holds <${first.name.localName}>`);
-  }
-
-  #find(candidates: readonly XmlElement[], declared: ElementParticle): XmlElement | undefined {
-    const { namespace, localName } = this.codec.schema.prefixes.expand(declared.name);
-    return (
-      candidates.find((candidate) => candidate.is(namespace, localName)) ??
-      candidates.find(
-        (candidate) => candidate.name.localName === localName || this.#typeOf(candidate) === declared.type,
-      )
-    );
-  }
-
-  /** Encoded faults often share the part name `fault`, and differ only in their type. */
-  #isOfType(entry: XmlElement, declared: ElementParticle): boolean {
-    const type = this.#typeOf(entry);
-    return (
-      type === undefined || type === declared.type || !this.model.faults?.some(({ element }) => element.type === type)
-    );
-  }
-
-  #typeOf(element: XmlElement): string | undefined {
-    const written = element.xsi('type');
-    const name = written === undefined ? undefined : element.resolve(written);
-    const type = name && this.codec.schema.prefixes.find(name);
-    return type && !/^(?:xsd|soapenc):/.test(type) ? type : undefined;
   }
 }

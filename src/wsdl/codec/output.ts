@@ -3,7 +3,7 @@ import { isScalar } from '../../soap/body/scalar.js';
 import { XmlValue } from '../../soap/body/value.js';
 import type { BodyWriter } from '../../soap/body/writer.js';
 import type { QName } from '../../xml/names.js';
-import type { OutElement } from '../../xml/write/element.js';
+import { OutElement } from '../../xml/write/element.js';
 
 /** Writes a value as the content of an element. */
 export type Fill = (element: OutElement, value: unknown, out: Output) => void;
@@ -39,6 +39,20 @@ export class Output {
 
   setType(element: OutElement, type: QName): void {
     element.set(this.writer.declare('xsi:type'), this.qualify(type));
+  }
+
+  /** Writes content that the schema does not describe, as a hand-written call would inside its operation. */
+  fillFreely(element: OutElement, value: unknown): void {
+    if (this.writer.dialect.qualified || Array.isArray(value)) {
+      this.writer.fill(element, value);
+      return;
+    }
+    // The writer qualifies the outermost names whatever the dialect, so it gets a stand-in for the element.
+    const holder = new OutElement('holder');
+    this.writer.append(holder, 'content', value);
+    const { attributes, children } = holder.children[0] as OutElement;
+    for (const [name, text] of attributes) element.set(name, text);
+    for (const child of children) element.children.push(child);
   }
 
   /** Throws a `ValidationError` for the value in hand, or for one of its keys. */

@@ -9,7 +9,7 @@ import { type Field, type Layout, ORDER_KEY, OTHER_ATTRIBUTES_KEY, TEXT_KEY } fr
 import type { ComplexType } from '../schema/model.js';
 import { arrange, Misarrangement } from './arrange.js';
 import type { Decoder, Read } from './decoder.js';
-import { FieldMatcher } from './match.js';
+import { FieldMatcher, partElement } from './match.js';
 import { type ReadText, textReader } from './read-text.js';
 
 type Members = Record<string, unknown>;
@@ -28,9 +28,11 @@ export class ComplexReader {
     const layout = schema.layout(type);
     this.#layout = layout;
     this.#matcher = new FieldMatcher(layout, type.parts === true);
-    this.#readers = layout.fields.map(({ element }) =>
-      element ? decoder.reader(element) : (child, scope) => new XmlNode(child, scope),
-    );
+    this.#readers = layout.fields.map((field): Read => {
+      if (!field.element) return (child, scope) => new XmlNode(child, scope);
+      const read = decoder.reader(field.element);
+      return field.element.key === undefined ? read : (child, scope) => read(partElement(child, field), scope);
+    });
     this.#attributeReaders = layout.attributes.map(({ attribute }) => textReader(attribute.type, schema));
     this.#readText = layout.text === undefined ? undefined : textReader(layout.text, schema);
     this.#isStruct = !layout.mixed && !this.#readText;
@@ -70,10 +72,14 @@ export class ComplexReader {
       }
       return values;
     }
+    let stranger: XmlElement | undefined;
     for (const child of content) {
       if (!(child instanceof XmlElement)) continue;
       const field = this.#matcher.match(child, parent);
-      if (field === undefined) continue;
+      if (field === undefined) {
+        stranger ??= child;
+        continue;
+      }
       const { index } = field;
       const earlier = values[index];
       const isMany = field.max > 1 || !field.element;
@@ -87,7 +93,17 @@ export class ComplexReader {
         throw within(isMany ? within(error, (earlier as unknown[] | undefined)?.length ?? 0) : error, field.key);
       }
     }
+    if (stranger && values.every((value) => value === undefined)) this.#refuseOtherContent(stranger);
     return values;
+  }
+
+  /** Unknown elements in place of all that is required are no addition, and an empty object would hide them. */
+  #refuseOtherContent({ name }: XmlElement): void {
+    const required = this.#layout.fields.find(({ min, element }) => min > 0 && !element?.nillable);
+    if (required)
+      throw new Misfit(
+        `it holds <${name.localName}> and nothing that the schema knows, such as <${required.localName}>`,
+      );
   }
 
   #readAttributes(element: XmlElement, scope: Scope, result: Members): void {

@@ -9,8 +9,17 @@ import { kindOf, type ValueKind } from '../schema/builtins.js';
 import { isTextType, type Name } from '../schema/model.js';
 import type { Schema } from '../schema/schema.js';
 
+export interface DecodingScope extends Scope {
+  readonly emptyAsNull?: boolean | undefined;
+  /** Keeps `hexBinary` as its text, which is how the command line takes it back. */
+  readonly hexAsText?: boolean | undefined;
+}
+
+/** For text that is not from a reply. */
+export const NO_SCOPE: DecodingScope = { prefixes: new Map(), namespace: '' };
+
 /** Reads an element's text, or an attribute's, whose element is then the `owner`. */
-export type ReadText = (item: XmlElement | string, scope: Scope, owner?: XmlElement) => unknown;
+export type ReadText = (item: XmlElement | string, scope: DecodingScope, owner?: XmlElement) => unknown;
 
 function contentOf(item: XmlElement | string): string {
   if (typeof item === 'string') return item;
@@ -44,8 +53,13 @@ const READERS: Readonly<Record<ValueKind, ReadText>> = {
   time: fromText(xs.time),
   duration: fromText(xs.duration),
   base64: (item, scope) => xs.base64.read(item, scope),
-  hex: fromText(xs.hex),
+  hex(item, scope) {
+    const bytes = xs.hex.read(contentOf(item), scope);
+    return scope.hexAsText ? trimSpace(contentOf(item)) : bytes;
+  },
   QName(item, _, owner) {
+    // A default has been expanded already.
+    if (typeof item === 'string' && item.startsWith('{')) return item;
     const name = (typeof item === 'string' ? owner : item)?.resolve(contentOf(item));
     if (name) return expandedName(name);
     throw new Misfit('has a prefix that is not declared', contentOf(item));

@@ -86,7 +86,8 @@ export const SPELLERS: Readonly<Record<ValueKind, (builtin: string, schema: Sche
     }),
   double: () =>
     expecting('a number such as 1234.5', (value, _, lexical) => {
-      const given = lexical && typeof value === 'string' ? readDouble(value) : value;
+      const given =
+        lexical && (typeof value === 'string' || typeof value === 'bigint') ? readDouble(String(value)) : value;
       return typeof given === 'number' ? writeDouble(given) : undefined;
     }),
   decimal: () =>

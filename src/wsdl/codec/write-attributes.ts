@@ -5,7 +5,7 @@ import type { OutElement } from '../../xml/write/element.js';
 import { type AttributeField, OTHER_ATTRIBUTES_KEY } from '../schema/layout.js';
 import type { Schema } from '../schema/schema.js';
 import { ILLEGAL_NAME, isRecord, kindOfValue, type Output } from './output.js';
-import { fixedTo, spellerFor, writeText } from './write-text.js';
+import { fixedTo, spellerFor, writePreset, writeText } from './write-text.js';
 
 export type SetAttributes = (element: OutElement, members: Readonly<Record<string, unknown>>, out: Output) => void;
 
@@ -21,7 +21,11 @@ export function attributeSetter(fields: readonly AttributeField[], schema: Schem
       if (value === undefined && field.attribute.use !== 'required') continue;
       out.trail.push(field.key);
       if (!isLegal) out.fail(ILLEGAL_NAME);
-      const text = value === undefined ? field.attribute.fixed : writeText(speller, value, out);
+      const { fixed } = field.attribute;
+      const text =
+        value === undefined
+          ? fixed && writePreset(field.attribute, fixed, schema, out)
+          : writeText(speller, value, out);
       element.set(out.qualify(field), text ?? out.fail('This attribute is required.'));
       out.trail.pop();
     }

@@ -6,8 +6,9 @@ import type { OutElement } from '../../xml/write/element.js';
 import { type Field, type Layout, ORDER_KEY, OTHER_ATTRIBUTES_KEY, TEXT_KEY, TYPE_KEY } from '../schema/layout.js';
 import type { ComplexType } from '../schema/model.js';
 import { suggest } from '../suggest.js';
-import { allows, arrange, Misarrangement, tooFew, tooMany } from './arrange.js';
+import { arrange, Misarrangement, tooFew, tooMany } from './arrange.js';
 import type { Encoder } from './encoder.js';
+import { givenOrder } from './order.js';
 import { type Fill, isRecord, kindOfValue, type Output } from './output.js';
 import { attributeSetter, type SetAttributes, setOtherAttributes } from './write-attributes.js';
 
@@ -49,6 +50,7 @@ export class ComplexWriter {
       if (slot !== undefined) values[slot] = members[key];
       else if (key !== TYPE_KEY && members[key] !== undefined) this.#refuseKey(key, out);
     }
+    if (Object.getPrototypeOf(members) !== Object.prototype) this.#addInherited(members, values);
     if (layout.attributes.length > 0) this.#setAttributes(element, members, out);
     if (layout.anyAttribute) setOtherAttributes(element, members[OTHER_ATTRIBUTES_KEY], out);
     if (this.#fillText) {
@@ -57,6 +59,15 @@ export class ComplexWriter {
       if (members === value) out.trail.pop();
     } else if (layout.isFlat && !layout.mixed) this.#appendFlat(element, values, out);
     else this.#appendArranged(element, values, members, out);
+  }
+
+  /** A class's getters are not among an instance's keys, and satisfy an interface all the same. */
+  #addInherited(members: Members, values: unknown[]): void {
+    for (const { key, index } of this.#layout.fields) {
+      if (values[index] !== undefined || key in Object.prototype) continue;
+      const value = members[key];
+      if (typeof value !== 'function') values[index] = value;
+    }
   }
 
   /** Where a type has text, the text alone may stand for it. */
@@ -85,12 +96,7 @@ export class ComplexWriter {
   #appendArranged(element: OutElement, values: readonly unknown[], members: Members, out: Output): void {
     const counts = this.#layout.fields.map((field) => this.#count(field, values[field.index]));
     const texts = members[TEXT_KEY] === undefined ? NONE : [members[TEXT_KEY]].flat();
-    let order: readonly (Field | undefined)[] | undefined = this.#givenOrder(
-      members[ORDER_KEY],
-      counts,
-      texts.length,
-      out,
-    );
+    let order = givenOrder(members[ORDER_KEY], this.#layout, counts, texts.length, out);
     if (order === undefined) {
       const arranged = arrange(this.#layout, counts, (field) => this.#mayOmit(field, out));
       order = [
@@ -108,28 +114,6 @@ export class ComplexWriter {
       else if (isScalar(text) || text instanceof XmlValue) out.writer.fill(element, { [TEXT_KEY]: text });
       else out.fail(`Expected a string, but got ${kindOfValue(text)}.`, TEXT_KEY);
     }
-  }
-
-  /** The fields that `$order` lists, with `undefined` for each piece of text. */
-  #givenOrder(keys: unknown, counts: readonly number[], texts: number, out: Output): (Field | undefined)[] | undefined {
-    if (keys === undefined) return undefined;
-    const { fields } = this.#layout;
-    const listed: readonly unknown[] = Array.isArray(keys) ? keys : NONE;
-    const order = listed.map((key) => fields[this.#slots.get(key as string) ?? -1]);
-    const left = [...counts];
-    for (const field of order) if (field) left[field.index] = (left[field.index] ?? 0) - 1;
-    const others = listed.filter((_, index) => !order[index]);
-    if (listed !== keys || left.some(Boolean) || others.length !== texts || others.some((key) => key !== TEXT_KEY)) {
-      out.fail('Expected an array that names each key once for each of its values.', ORDER_KEY);
-    }
-    if (
-      allows(
-        this.#layout,
-        order.filter((field) => field !== undefined),
-      )
-    )
-      return order;
-    return out.fail('The schema does not allow these elements in this order.', ORDER_KEY);
   }
 
   #count(field: Field, value: unknown): number {

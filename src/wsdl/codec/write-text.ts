@@ -1,14 +1,29 @@
+import { isDate } from 'node:util/types';
+import { Misfit } from '../../mapping/misfit.js';
 import { localNameOf } from '../../xml/names.js';
 import { readBigInt, readBoolean, trimSpace } from '../../xml/values.js';
 import { kindOf } from '../schema/builtins.js';
-import { type Declaration, isTextType, type Name, type SimpleType } from '../schema/model.js';
+import {
+  type Declaration,
+  isTextType,
+  type Name,
+  QNAME_TYPE,
+  type SimpleType,
+  type UnionType,
+} from '../schema/model.js';
 import type { Schema } from '../schema/schema.js';
 import { suggest } from '../suggest.js';
 import type { Output } from './output.js';
+import { NO_SCOPE, type ReadText, textReader } from './read-text.js';
 import { expecting, SPELLERS, type Speller } from './spellers.js';
 
 export function writeText(speller: Speller, value: unknown, out: Output): string {
   return speller.spell(value, out, out.fromText) ?? out.fail(speller.complain(value, out));
+}
+
+/** The schema's own value is written as it stands, except that a QName needs a prefix. */
+export function writePreset({ type }: Declaration, preset: string, schema: Schema, out: Output): string {
+  return type === QNAME_TYPE ? writeText(spellerFor(type, schema), preset, out) : preset;
 }
 
 export function spellerFor(name: Name, schema: Schema): Speller {
@@ -16,10 +31,31 @@ export function spellerFor(name: Name, schema: Schema): Speller {
   if (!isTextType(type)) return SPELLERS.anySimple('', schema);
   if (type.kind === 'simple') return enumerated(type, SPELLERS[kindOf(type.builtin)](type.builtin, schema));
   if (type.kind === 'list') return list(() => spellerFor(type.item, schema));
-  const members = type.members.map((member) => spellerFor(member, schema));
-  return expecting(`a value of one of the types ${type.members.map(localNameOf).join(', ')}`, (value, out) =>
-    members.reduce<string | undefined>((text, member) => text ?? member.spell(value, out, true), undefined),
-  );
+  return union(type, schema);
+}
+
+/** No member gets to change a value that another takes whole: "007" is not 7, nor is an instant its day. */
+function union(type: UnionType, schema: Schema): Speller {
+  const members = type.members.map((name) => ({ speller: spellerFor(name, schema), read: textReader(name, schema) }));
+  return expecting(`a value of one of the types ${type.members.map(localNameOf).join(', ')}`, (value, out) => {
+    const fitting = members.flatMap(({ speller, read }) => {
+      const text = speller.spell(value, out, true);
+      return text === undefined ? [] : [{ text, read }];
+    });
+    if (typeof value === 'string' && fitting.some(({ read }) => canRead(read, value))) return value;
+    if (isDate(value)) fitting.sort((a, b) => b.text.length - a.text.length);
+    return fitting[0]?.text;
+  });
+}
+
+function canRead(read: ReadText, text: string): boolean {
+  try {
+    read(text, NO_SCOPE);
+    return true;
+  } catch (error) {
+    if (error instanceof Misfit) return false;
+    throw error;
+  }
 }
 
 /** Narrows a speller to the declaration's fixed value, if it has one. */

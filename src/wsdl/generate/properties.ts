@@ -3,7 +3,7 @@ import type { ComplexType, Declaration, Name } from '../schema/model.js';
 import type { Schema } from '../schema/schema.js';
 import { listOf } from '../suggest.js';
 import type { Direction } from './reach.js';
-import { comment, propertyName } from './syntax.js';
+import { comment, propertyName, stringLiteral } from './syntax.js';
 
 /** One member of an interface. */
 export interface Property {
@@ -48,10 +48,11 @@ export function propertiesOf(type: ComplexType, direction: Direction, types: Typ
     }
     const value = types.reference(element.type, direction) + (element.nillable ? ' | null' : '');
     const mayOmit = hasPreset(element) || (types.isEncoded && !type.parts && element.nillable === true);
+    const optional = isInput ? min === 0 || mayOmit : min === 0 && max === 1;
     properties.push({
       key,
-      type: max > 1 ? arrayOf(value, direction) : value,
-      optional: isInput ? min === 0 || mayOmit : min === 0 && max === 1,
+      type: (max > 1 ? arrayOf(value, direction) : value) + (isInput && optional ? inheritedBy(key) : ''),
+      optional,
       doc: [element.doc, presetNote(element), choiceNote(field, layout.model)],
     });
   }
@@ -71,6 +72,11 @@ export function arrayOf(item: string, direction: Direction): string {
 
 export function propertyLines({ key, type, optional, doc = [] }: Property, indent: string): string[] {
   return [...comment(doc, indent), `${indent}${propertyName(key)}${optional ? '?' : ''}: ${type};`];
+}
+
+/** An object that leaves out a key such as `constructor` still inherits one, and the compiler knows it. */
+function inheritedBy(key: string): string {
+  return key in Object.prototype && !key.startsWith('__') ? ` | Object[${stringLiteral(key)}]` : '';
 }
 
 function hasPreset(declaration: Declaration): boolean {

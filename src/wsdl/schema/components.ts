@@ -90,7 +90,9 @@ export class Components {
     const exists = (candidate: Name): boolean =>
       this.#spaces[space].has(candidate) || (space === 'type' && builtinType(candidate) !== undefined);
     if (exists(name)) return this.#originalOf(name, node, document.namespace) ?? name;
-    if (resolved && prefixOf(written) !== '') return name;
+    // A schema that lacks its targetNamespace still says what a type holds, but not which namespace an element is in.
+    if (resolved && prefixOf(written) !== '')
+      return space === 'type' && namespace === document.namespace && exists(localName) ? localName : name;
     return [this.prefixes.name(document.namespace, localName), localName, `xsd:${localName}`].find(exists) ?? name;
   }
 

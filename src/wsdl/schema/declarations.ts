@@ -1,3 +1,4 @@
+import { expandedName } from '../../xml/names.js';
 import type { XmlElement } from '../../xml/tree.js';
 import { builtinType } from './builtins.js';
 import {
@@ -11,7 +12,15 @@ import {
   xsdChild,
   xsdChildren,
 } from './components.js';
-import { ANY_TYPE, type Attribute, type ElementParticle, type Name, type Occurs, type Particle } from './model.js';
+import {
+  ANY_TYPE,
+  type Attribute,
+  type ElementParticle,
+  type Name,
+  type Occurs,
+  type Particle,
+  QNAME_TYPE,
+} from './model.js';
 
 /** How many groups one type may take in. Groups that each use the next twice would otherwise never end. */
 const MAX_GROUP_USES = 5000;
@@ -99,12 +108,13 @@ export class DeclarationReader {
   }
 
   #declaration(node: XmlElement, document: SchemaDocument, name: Name, place: Name): ElementParticle {
+    const type = this.typeOf(node, 'type', document, place) ?? this.#typeOfHead(node, document);
     return {
       name,
-      type: this.typeOf(node, 'type', document, place) ?? this.#typeOfHead(node, document),
+      type,
       nillable: flag(node, 'nillable'),
-      default: node.attribute('default'),
-      fixed: node.attribute('fixed'),
+      default: presetOf(node, 'default', type),
+      fixed: presetOf(node, 'fixed', type),
       doc: documentationOf(node),
     };
   }
@@ -128,12 +138,13 @@ export class DeclarationReader {
     const declared = global?.node ?? node;
     const use = node.attribute('use');
     const place = global ? `${name}/` : placeIn(owner, node);
+    const type = this.typeOf(declared, 'type', global?.document ?? document, place) ?? 'xsd:anySimpleType';
     return {
       name,
-      type: this.typeOf(declared, 'type', global?.document ?? document, place) ?? 'xsd:anySimpleType',
+      type,
       use: use === 'required' || use === 'prohibited' ? use : undefined,
-      default: node.attribute('default') ?? declared.attribute('default'),
-      fixed: node.attribute('fixed') ?? declared.attribute('fixed'),
+      default: presetOf(node, 'default', type) ?? presetOf(declared, 'default', type),
+      fixed: presetOf(node, 'fixed', type) ?? presetOf(declared, 'fixed', type),
       doc: documentationOf(node) ?? documentationOf(declared),
     };
   }
@@ -155,6 +166,13 @@ export class DeclarationReader {
     this.#open.pop();
     return items;
   }
+}
+
+/** A QName is expanded, since its prefix means nothing outside the schema. */
+function presetOf(node: XmlElement, kind: 'default' | 'fixed', type: Name): string | undefined {
+  const written = node.attribute(kind);
+  const name = written !== undefined && type === QNAME_TYPE ? node.resolve(written) : undefined;
+  return name ? expandedName(name) : written;
 }
 
 function placeIn(owner: Name, node: XmlElement): Name {

@@ -99,6 +99,7 @@ export type TextType = SimpleType | ListType | UnionType;
 export type SchemaType = TextType | ComplexType | ArrayType | AnyType;
 
 export const ANY_TYPE: Name = 'xsd:anyType';
+export const QNAME_TYPE: Name = 'xsd:QName';
 
 export function isTextType(type: SchemaType): type is TextType {
   return type.kind === 'simple' || type.kind === 'list' || type.kind === 'union';

@@ -1,4 +1,5 @@
 import type { XmlElement } from '../../xml/tree.js';
+import { readArray } from './array.js';
 import { builtinType } from './builtins.js';
 import {
   type Component,
@@ -10,15 +11,7 @@ import {
   xsdChildren,
 } from './components.js';
 import { DeclarationReader, MissingDefinition } from './declarations.js';
-import {
-  ANY_TYPE,
-  type ArrayType,
-  type ElementParticle,
-  isTextType,
-  type Name,
-  type Particle,
-  type SchemaType,
-} from './model.js';
+import { ANY_TYPE, type ElementParticle, isTextType, type Name, type SchemaType } from './model.js';
 import type { Prefixes } from './prefixes.js';
 import type { TypeSource } from './schema.js';
 
@@ -110,49 +103,39 @@ export class XsdSource implements TypeSource {
     const base = this.#base(written ? this.components.resolve('type', written, body, document) : ANY_TYPE);
     const group = xsdChild(body, 'sequence', 'choice', 'all', 'group');
     const content = group && reader.particle(group, document, name);
-    if (base.kind === 'array') return this.#array(name, base, body, content, document);
-
-    const restricts = body.name.localName === 'restriction';
     const attributes = reader.attributes(body, document, name);
     const declared = attributes.filter((attribute) => attribute !== 'any');
-    const isText = isTextType(base) || (wrapper.name.localName === 'simpleContent' && base.kind === 'any');
-    const inheritedText = isText ? (isTextType(base) ? base.name : 'xsd:string') : undefined;
-    const narrowed = restricts && xsdChild(body, 'enumeration') ? this.#textOf(base) : undefined;
+    // Hand-written files give an array its arrayType and forget its base.
+    if (base.kind === 'array' || (base.kind === 'any' && declared.some(({ name }) => name === 'soapenc:arrayType'))) {
+      return readArray({ name, node: body, document }, base.kind === 'array' ? base : undefined, content, this);
+    }
+
+    const restricts = body.name.localName === 'restriction';
+    // An extension inherits the open content of anyType. With elements of its own, it is meant as a plain type.
+    const isOpen = base.name === ANY_TYPE && wrapper.name.localName === 'complexContent' && !restricts && !content;
     return {
       kind: 'complex',
       name,
       base: base.kind === 'complex' ? base.name : undefined,
       restricts: (restricts && base.kind === 'complex') || undefined,
       abstract: flag(node, 'abstract'),
-      mixed: flag(wrapper, 'mixed') ?? flag(node, 'mixed'),
-      text: narrowed ? this.define({ ...restrict(this.#base(narrowed), body), name: `${name}/Text` }) : inheritedText,
-      content,
+      mixed: isOpen || (flag(wrapper, 'mixed') ?? flag(node, 'mixed')),
+      text:
+        isTextType(base) || wrapper.name.localName === 'simpleContent'
+          ? this.#text({ name, node: body, document }, base)
+          : undefined,
+      content: isOpen ? { any: true, min: 0, max: 'unbounded' } : content,
       attributes: declared.length > 0 ? declared : undefined,
       anyAttribute: declared.length < attributes.length || undefined,
     };
   }
 
-  #array(name: Name, base: ArrayType, body: XmlElement, content: Particle | undefined, document: SchemaDocument) {
-    const element = content && firstElement(content);
-    const [declaring, written] =
-      xsdChildren(body)
-        .flatMap((node) => node.attributes.map((attribute) => [node, attribute] as const))
-        .find(([, { name }]) => name.localName === 'arrayType' || name.localName === 'itemType') ?? [];
-    const array: ArrayType = {
-      ...base,
-      name,
-      item: element?.type ?? base.item,
-      itemName: element?.name ?? base.itemName,
-    };
-    if (!declaring || !written) return array;
-    // In `xsd:int[][,]` the last brackets are this array's, and the others belong to its items.
-    const [itemType = '', ...ranks] = written.value.split('[');
-    const dimensionsOf = (rank = ''): number | undefined => (rank.includes(',') ? rank.split(',').length : undefined);
-    let item = this.components.resolve('type', itemType, declaring, document);
-    for (const rank of ranks.slice(0, -1)) {
-      item = this.define({ kind: 'array', name: `${name}/Item`, item, dimensions: dimensionsOf(rank) });
-    }
-    return { ...array, item, dimensions: dimensionsOf(ranks.at(-1)) };
+  /** The type of simple content. `node` is its extension or restriction. */
+  #text({ name, node, document }: Component, base: SchemaType): Name {
+    const inline = xsdChild(node, 'simpleType');
+    const text = inline ? this.#nameInline(inline, document, `${name}/Base`) : (this.#textOf(base) ?? 'xsd:string');
+    if (!xsdChild(node, 'enumeration')) return text;
+    return this.define({ ...restrict(this.#base(text), node), name: `${name}/Text` });
   }
 
   #base(name: Name): SchemaType {
@@ -194,9 +177,4 @@ function restrict(base: SchemaType, restriction: XmlElement): SchemaType {
   if (values.length === 0 || base.kind === 'list') return base;
   const builtin = base.kind === 'simple' ? base.builtin : 'token';
   return { kind: 'simple', name: base.name, builtin, values: [...new Set(values)] };
-}
-
-function firstElement(particle: Particle): ElementParticle | undefined {
-  if ('group' in particle) return particle.of[0] && firstElement(particle.of[0]);
-  return 'any' in particle ? undefined : particle;
 }
