@@ -1,9 +1,11 @@
 import { Command } from 'commander';
 import { ValidationError } from '../errors.js';
 import { redactUrl } from '../hydra/logging.js';
+import { NO_SCOPE } from '../wsdl/codec/read-text.js';
 import type { LoadedPort } from '../wsdl/load/ports.js';
 import { type Outline, outlineOf } from '../wsdl/outline.js';
 import { type MessageModel, plainName } from '../wsdl/port.js';
+import { sampleOf } from '../wsdl/sample.js';
 import type { ElementParticle } from '../wsdl/schema/model.js';
 import { selectPorts } from '../wsdl/select.js';
 import { listOf } from '../wsdl/suggest.js';
@@ -76,8 +78,8 @@ async function detailsOf(wsdl: Wsdl, operation: string, flags: DescribeFlags) {
   const body = (message: MessageModel): Outline =>
     message.element ? element(message.element) : outlineOf('Body', { type: message.body ?? '' }, schema);
   const choice = { service: port.service, port: port.name ?? port.binding };
-  const sampleInput = wsdl.sample(operation, choice);
-  const client = wsdl.client({ ...choice, endpoint: port.endpoint ?? PLACEHOLDER_ENDPOINT });
+  const sampleInput = sampleOf(model.input, schema, { ...NO_SCOPE, hexAsText: true });
+  const client = wsdl.client({ ...choice, endpoint: port.endpoint ?? PLACEHOLDER_ENDPOINT, fromText: true });
   const sampleEnvelope = await client.envelopeFor(operation, sampleInput).then(indentXml, (error: unknown) => {
     // A WSDL that lacks a definition can still be described.
     if (error instanceof ValidationError) return `<!-- No sample can be written. ${error.message} -->`;

@@ -62,6 +62,7 @@ test.each([
   ['Name\nAnn\n"Bob\n', 'row 3: a quote is never closed'],
   ['Name,Tag,Tag\nAnn,a,b\n', 'Tag[0], Tag[1]'],
   ['Name\n', 'has no rows'],
+  ['Ann,12.50\nBob,3\n', 'a value where the name of column 2 is due'],
   ['PK\x03\x04', 'Save it as CSV'],
 ])('a file that cannot be read sends nothing: %#', async (content, message) => {
   expect(await save(content)).toMatchObject({ code: 2, stderr: expect.stringContaining(message), requests: [] });
@@ -94,6 +95,28 @@ test('JSON Lines keeps every digit, over what is common to all rows', async () =
   ]);
   expect(JSON.parse(stderr)).toMatchObject({ rows: 3, succeeded: 2, failed: 1, stats: { count: 2 } });
   expect((await save('[\n{"Name": "Ann"}\n]', [], 'rows.json')).stderr).toContain('one JSON document');
+});
+
+test('a header that comes again is not sent', async () => {
+  const { results } = await save('Name\nAnn\n\uFEFFName\nBob\n');
+  expect(results).toMatchObject([
+    { ok: true },
+    { error: { message: expect.stringContaining('repeats the header') } },
+    { ok: true },
+  ]);
+});
+
+test('JSON that gives a name twice fails, and indented documents send nothing', async () => {
+  const text = '{"Tag": "a", "Name": "{", "T\\u0061g": "b"}\n{"Address": {"City": "Name"}, "Name": "Name"}\n';
+  expect((await save(text, [], 'rows.jsonl')).results).toMatchObject([
+    { error: { message: expect.stringContaining('twice in one object') } },
+    { ok: true },
+  ]);
+  expect(await save('[\n{"Name": "Ann"}\n]\n[\n{"Name": "Bob"}\n]\n', [], 'rows.jsonl')).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('Line 1 goes on in the next'),
+    requests: [],
+  });
 });
 
 test('XML-RPC columns are typed parameters', async () => {

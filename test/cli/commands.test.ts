@@ -6,7 +6,7 @@ import { loadWsdl } from 'soap-hydra/wsdl';
 import { describe, expect, test } from 'vitest';
 import { freePort } from '../support/programs.js';
 import { serve } from '../support/server.js';
-import { answering, envelope, folderWith, SHOP } from '../wsdl/build.js';
+import { answering, envelope, folderWith, SHOP, schema, sequence, wsdlText } from '../wsdl/build.js';
 import { ROOT } from '../wsdl/support.js';
 import { cli, serveEcho, serveShop } from './support.js';
 
@@ -96,6 +96,17 @@ describe('call', () => {
       0,
       { '@id': '9007199254740993', Name: '1.0', Balance: '12345678901234567890.10', Photo: 'AQ==', Tag: [] },
     ]);
+  });
+
+  test('what describe and call print, call takes back', async () => {
+    const op = `<element name="Op"><complexType>${sequence('hex:hexBinary', 'size:double')}</complexType></element>`;
+    const wsdl = join(folderWith({ 'a.wsdl': wsdlText(schema(op)) }), 'a.wsdl');
+    const { url } = await serve(({ text }, response) => response.end(text));
+    const echo = async (input: string) =>
+      JSON.parse((await cli(['call', wsdl, 'Op', input, '--endpoint', url])).stdout);
+    const { sampleInput } = JSON.parse((await cli(['describe', wsdl, 'Op', '--json'])).stdout);
+    expect(await echo(JSON.stringify(sampleInput))).toEqual({ hex: '0A0B', size: 1.5 });
+    expect(await echo('{"hex": "ABCD", "size": 100000000000000000000}')).toEqual({ hex: 'ABCD', size: 1e20 });
   });
 
   test('without a WSDL', async () => {

@@ -1,6 +1,7 @@
 import { CsvError, parse } from 'csv-parse/sync';
 import { ValidationError } from '../../errors.js';
 import { suggest } from '../../wsdl/suggest.js';
+import { checkCells, checkHeader } from './checks.js';
 import { inputMaker } from './columns.js';
 import type { Row } from './row.js';
 
@@ -34,24 +35,14 @@ export function csvRows(whole: string, options: CsvOptions): Row[] {
     .map((cells, index) => ({ cells, number: index + 1 }))
     .slice(headerIndex + 1)
     .filter(({ cells }) => !isEmpty(cells));
-  const unnamed = (cells: readonly string[]): number =>
-    cells.findIndex((cell, index) => cell.trim() !== '' && !names[index]);
-  if (rows.length > 0 && rows.every(({ cells }) => unnamed(cells) >= 0)) {
-    throw new ValidationError(
-      `Row ${headerIndex + 1} does not name all the columns. Name them, or if it is a title, give the header's number with --header-row.`,
-    );
-  }
-  const makeInput = inputMaker(keysOf(names, options.columns), options.positional);
-  const width = names.findLastIndex(Boolean) + 1;
+  const keys = keysOf(names, options.columns);
+  checkHeader(names, keys, headerIndex + 1, rows);
+  const makeInput = inputMaker(keys, options.positional);
   return rows.map(({ cells, number }) => ({
     number,
     input() {
-      if (unnamed(cells) < 0 && cells.length >= width) return makeInput(cells);
-      throw new ValidationError(
-        cells.length < width
-          ? `The row has ${cells.length} cells, and the header ${width}. Add delimiters for the empty ones.`
-          : `Cell ${unnamed(cells) + 1} is in no column. If a value holds ${JSON.stringify(delimiter)}, put it in double quotes.`,
-      );
+      checkCells(cells, names, delimiter);
+      return makeInput(cells);
     },
   }));
 }

@@ -12,6 +12,11 @@ export function jsonLinesRows(text: string, exact: ExactNumber): Row[] {
   if (rows.length > 1 && isJson(text)) {
     throw new ValidationError('The file is one JSON document. JSON Lines has one whole input on each line.');
   }
+  // Some lines of an indented document are JSON by themselves, and would be sent.
+  const opening = lines.findIndex((line) => /[{[]$/.test(line.trimEnd()));
+  if (opening >= 0) {
+    throw new ValidationError(`Line ${opening + 1} goes on in the next. JSON Lines has one whole input on each line.`);
+  }
   return rows;
 }
 
