@@ -4,6 +4,7 @@ import { watchSignal } from './cancel.js';
 import type { Awaitable } from './job.js';
 import { List } from './list.js';
 import { type Logger, messageOf, notify } from './logging.js';
+import { refuseUnknown } from './option-names.js';
 import * as check from './validate.js';
 
 /** How one item's task ended. */
@@ -83,6 +84,7 @@ export class Batch<Item, Value> {
     if (typeof items !== 'object' || items === null || !(Symbol.iterator in items || Symbol.asyncIterator in items)) {
       throw new ValidationError('must be an array, an iterable or an async iterable', { path: 'items' });
     }
+    refuseUnknown(options, ['concurrency', 'signal', 'stopOnError', 'onProgress'], 'batch');
     this.#concurrency = options.concurrency ?? hydra.concurrency;
     check.callable(task, 'task');
     check.positive(this.#concurrency, 'concurrency');

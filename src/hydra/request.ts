@@ -4,9 +4,11 @@ import { encodeFields } from './fields.js';
 import { isToken } from './headers.js';
 import type { Awaitable, Job, Message } from './job.js';
 import { isFields } from './merge.js';
+import { refuseSlips } from './option-names.js';
 import type { RequestOptions } from './options.js';
 import type { HydraResponse } from './response.js';
 import { targetOf } from './target.js';
+import { REQUEST_OPTION_NAMES } from './validate.js';
 
 /** A value in a query or form. A `Date` is written in ISO 8601, and `null` as empty text. */
 export type FieldValue = string | number | bigint | boolean | Date | null | undefined;
@@ -54,6 +56,16 @@ export interface HttpRequestOptions extends RequestOptions {
   readonly foreign?: boolean | undefined;
 }
 
+const OPTION_NAMES = new Set([
+  ...REQUEST_OPTION_NAMES,
+  'method',
+  'query',
+  'body',
+  'json',
+  'form',
+  'multipart',
+  'operation',
+]);
 const NO_MESSAGE: Message = { headers: {} };
 
 /** A plain HTTP request as a job. */
@@ -73,6 +85,7 @@ export class PlainJob implements Job<HydraResponse> {
     private readonly defaults: RequestOptions,
   ) {
     if (!isFields(options as unknown)) throw new ValidationError('must be a plain object', { path: 'options' });
+    refuseSlips(options, OPTION_NAMES);
     const { body, json, form, multipart, query } = options;
     this.#hasBody = body !== undefined || json !== undefined || form !== undefined || multipart !== undefined;
     const method = options.method ?? (this.#hasBody ? 'POST' : 'GET');

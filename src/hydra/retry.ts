@@ -49,6 +49,7 @@ export interface RetryOptions {
 }
 
 const STATUSES = [408, 429, 502, 503, 504];
+const NOT_RETRIED = ' (Not retried, because the call is not marked idempotent.)';
 /** Failures that another try would only repeat. */
 const PERMANENT = /^(ABORTED|BAD_|PROXY_REFUSED|NTLM_|ERR_SSL|ERR_OSSL|ERR_TLS|UND_ERR_INVALID|UNABLE_TO)|CERT/;
 
@@ -82,11 +83,14 @@ async function waitToRetry(call: Call, attempt: Attempt, error: unknown): Promis
   const rule = typeof retry === 'object' ? retry : { limit: retry || 0 };
   const { request, response, attempts } = call;
   if (call.reason || request === undefined || attempts > (rule.limit ?? 2)) return false;
-  if (attempt.sent && !(call.idempotent && attempt.repeatable)) return false;
-
   const failed = Object.defineProperty({ attempt: attempts, error, request, response }, 'request', {
     enumerable: false,
   });
+  if (attempt.sent && !(call.idempotent && attempt.repeatable)) {
+    if (!call.idempotent && error instanceof HttpError && isTransient(failed, rule, attempt))
+      error.message += NOT_RETRIED;
+    return false;
+  }
   const wanted = rule.when && (await call.race(rule.when(failed)));
   if (!(wanted ?? isTransient(failed, rule, attempt))) return false;
 

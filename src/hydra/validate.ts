@@ -1,5 +1,6 @@
 import { ValidationError } from '../errors.js';
 import { isFields } from './merge.js';
+import { refuseUnknown } from './option-names.js';
 import type { HydraOptions, RequestOptions } from './options.js';
 
 /** Throws unless a value that is present fits. Messages never repeat the value, which may be a secret. */
@@ -145,6 +146,9 @@ const HYDRA_CHECKS = new Map<string, Check>([
   ['transport', callable],
 ]);
 
+export const REQUEST_OPTION_NAMES: readonly string[] = [...REQUEST_CHECKS.keys()];
+export const HYDRA_OPTION_NAMES: readonly string[] = [...HYDRA_CHECKS.keys(), ...REQUEST_OPTION_NAMES];
+
 /** Throws a `ValidationError` for the first bad option. Keys that the hydra does not know belong to services. */
 export function validateOptions(options: RequestOptions, hydraOptions: HydraOptions): void {
   object(options, 'options');
@@ -160,6 +164,7 @@ export function validateOptions(options: RequestOptions, hydraOptions: HydraOpti
 }
 
 export function validateHydraOptions(options: HydraOptions): void {
+  refuseUnknown(options, HYDRA_OPTION_NAMES, 'Hydra');
   validateOptions(options, options);
   for (const [name, check] of HYDRA_CHECKS) {
     const value = options[name as keyof HydraOptions];

@@ -1,4 +1,5 @@
 import { ValidationError } from '../errors.js';
+import { refuseUnknown } from '../hydra/option-names.js';
 
 /** Says what is wrong with an option's value, if anything. */
 export type Rule = (value: unknown) => string | undefined;
@@ -9,12 +10,7 @@ export function checkOptions<Options extends object>(
   options: Options,
   rules: Readonly<Record<keyof Options, Rule>>,
 ): void {
-  const known = Object.keys(rules).join(', ');
-  if (typeof options !== 'object' || options === null) {
-    throw new ValidationError(`Expected an object of options: ${known}.`, { path: plugin });
-  }
-  const unknown = Object.keys(options).find((name) => !Object.hasOwn(rules, name));
-  if (unknown) throw new ValidationError(`Unknown option. There are: ${known}.`, { path: `${plugin}.${unknown}` });
+  refuseUnknown(options ?? null, Object.keys(rules), plugin);
   for (const [name, rule] of Object.entries<Rule>(rules)) {
     const problem = rule(options[name as keyof Options]);
     if (problem) throw new ValidationError(problem, { path: `${plugin}.${name}` });

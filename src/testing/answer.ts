@@ -1,5 +1,6 @@
 import { TimeoutError, TransportError, ValidationError } from '../errors.js';
 import type { Awaitable } from '../hydra/job.js';
+import { refuseUnknown } from '../hydra/option-names.js';
 import type { TransportResponse } from '../hydra/transport.js';
 import { type FaultOptions, writeFault, writeResult } from './envelopes.js';
 import { type FixtureOptions, respondWithFixture } from './fixture.js';
@@ -8,6 +9,7 @@ import { type AnswerOptions, type Occasion, PreparedAnswer, respond } from './re
 
 /** The longest time that a timer takes. */
 const FOR_EVER = 2 ** 31 - 1;
+const FILE_NAME = /^[\w./\\:-]{1,250}\.xml$/;
 
 /** A body as text or bytes, what a helper of `answer` gives, or a function from the request to any of these. */
 export type Answer = string | Uint8Array | PreparedAnswer | ((request: StubRequest) => Awaitable<Answer>);
@@ -35,6 +37,11 @@ export interface AnswerHelpers {
 }
 
 export function checkAnswer(given: Answer): void {
+  if (typeof given === 'string' && FILE_NAME.test(given)) {
+    throw new ValidationError('This looks like a file name. Use answer.fixture(name), or answer.text(text).', {
+      path: 'answer',
+    });
+  }
   if (typeof given === 'string' || typeof given === 'function') return;
   if (given instanceof Uint8Array || given instanceof PreparedAnswer) return;
   throw new ValidationError('Expected text, bytes, a function, or a helper such as answer.result(value).', {
@@ -54,15 +61,29 @@ function failure(make: (subject: string) => Error): PreparedAnswer {
 
 /** The ways to answer a request: a fixture, a result, a fault, a status, a delay, or a failure of the network. */
 export const answer: AnswerHelpers = {
-  fixture: (file, options) => new PreparedAnswer((occasion) => respondWithFixture(file, occasion, options)),
-  text: (body, options) => new PreparedAnswer(({ request }) => respond(body, request, options)),
-  result: (value, options) =>
-    new PreparedAnswer(({ request }) => respond(writeResult(value, request), request, { status: 200, ...options })),
-  fault: (code, reason, options = {}) =>
-    new PreparedAnswer(({ request }) => {
+  fixture(file, options) {
+    refuseUnknown(options, ['status', 'headers', 'encoding'], 'answer.fixture');
+    return new PreparedAnswer((occasion) => respondWithFixture(file, occasion, options));
+  },
+  text(body, options) {
+    refuseUnknown(options, ['status', 'headers'], 'answer.text');
+    return new PreparedAnswer(({ request }) => respond(body, request, options));
+  },
+  result(value, options) {
+    refuseUnknown(options, ['status', 'headers'], 'answer.result');
+    return new PreparedAnswer(({ request }) =>
+      respond(writeResult(value, request), request, { status: 200, ...options }),
+    );
+  },
+  fault(code, reason, options = {}) {
+    if (typeof reason !== 'string')
+      throw new ValidationError('Expected a code, then a reason.', { path: 'answer.fault' });
+    refuseUnknown(options, ['detail', 'subcodes', 'actor', 'status'], 'answer.fault');
+    return new PreparedAnswer(({ request }) => {
       const { text, status } = writeFault(code, reason, options, request);
       return respond(text, request, { status });
-    }),
+    });
+  },
   status: (status, headers) => new PreparedAnswer(({ request }) => respond('', request, { status, headers })),
   delay: (milliseconds, later) =>
     new PreparedAnswer(async (occasion) => {

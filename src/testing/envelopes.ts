@@ -22,6 +22,7 @@ export interface FaultOptions {
   readonly status?: number | undefined;
 }
 
+const BUILT_IN_PREFIX = /^(?:xml|xsi|xsd|soap|soapenc|tns)$/;
 const STANDARD_CODES =
   /^(?:[\w-]+:)?(?:Client|Server|Sender|Receiver|VersionMismatch|MustUnderstand|DataEncodingUnknown)\b/;
 
@@ -80,7 +81,10 @@ function nestedCodes(name: string, [code = '', ...subcodes]: readonly string[], 
 function dialectOf(request: StubRequest, helper: string): Dialect {
   const node = unlessMalformed(() => request.node);
   const version = node && versionOf(node.element.document().elements()[0]?.name.namespace ?? '');
-  if (node && version)
-    return new Dialect({ version, namespace: node.scope.namespace, namespaces: request.settings.namespaces });
+  if (node && version) {
+    // The request declares the service's own prefixes.
+    const own = [...node.scope.prefixes].filter(([prefix]) => !BUILT_IN_PREFIX.test(prefix));
+    return new Dialect({ version, namespace: node.scope.namespace, namespaces: Object.fromEntries(own) });
+  }
   throw new ValidationError('The request is neither SOAP nor XML-RPC. Answer it with text.', { path: helper });
 }

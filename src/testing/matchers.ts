@@ -1,7 +1,9 @@
 import { inspect } from 'node:util';
 import { ValidationError } from '../errors.js';
-import { XmlNode } from '../mapping/node.js';
+import { refuseUnknown } from '../hydra/option-names.js';
+import { XmlNode, XmlReader } from '../mapping/node.js';
 import { decodeXml } from '../xml/decode.js';
+import { serialize } from '../xml/serialize.js';
 import { Matcher, type RequestMatch } from './match.js';
 import { StubRequest } from './request.js';
 import { Secrets } from './secrets.js';
@@ -12,8 +14,8 @@ import { areValues, holds, type Namespaces, openDocument, valuesAt, type XPathVa
 
 const MAX_LISTED = 20;
 
-/** XML as text or bytes, a request, or a node of a reply. */
-export type XmlSubject = string | Uint8Array | StubRequest | XmlNode;
+/** XML as text or bytes, a request, a reply, or a node of one. */
+export type XmlSubject = string | Uint8Array | StubRequest | XmlReader;
 
 /** What `expect.extend` wants. It shows a diff of `actual` and `expected`. */
 interface Verdict {
@@ -26,8 +28,10 @@ interface Verdict {
 export function toHaveCalled(
   hydra: unknown,
   match: string | RequestMatch,
-  { times }: { readonly times?: number | undefined } = {},
+  options: { readonly times?: number | undefined } = {},
 ): Verdict {
+  refuseUnknown(options, ['times'], 'toHaveCalled');
+  const { times } = options;
   if (!(hydra instanceof StubHydra)) throw new ValidationError('Expected a StubHydra.', { path: 'toHaveCalled' });
   const count = hydra.requestsTo(match).length;
   const pass = times === undefined ? count > 0 : count === times;
@@ -47,13 +51,19 @@ export function toHaveCalled(
 export function toHaveXPath(
   subject: unknown,
   path: string,
-  value?: XPathValue,
-  { namespaces }: { readonly namespaces?: Namespaces } = {},
+  ...rest: [value?: XPathValue, options?: { readonly namespaces?: Namespaces }]
 ): Verdict {
+  const [value, options] = rest;
+  refuseUnknown(options, ['namespaces'], 'toHaveXPath');
+  // A value that is undefined by accident would turn the test into one of mere presence.
+  if (rest.length === 1 && value === undefined) {
+    throw new ValidationError('The value is undefined. Leave it out to test for a match.', { path: 'toHaveXPath' });
+  }
+  const namespaces = options?.namespaces;
   const xml = textOf(subject, 'toHaveXPath');
   const own = subject instanceof StubRequest ? subject.settings : { namespaces: {}, secrets: new Secrets({}) };
   const node =
-    subject instanceof XmlNode && !namespaces ? subject : openDocument(xml, { ...own.namespaces, ...namespaces });
+    subject instanceof XmlReader && !namespaces ? subject : openDocument(xml, { ...own.namespaces, ...namespaces });
   const document = () => `\n\n${showBody(own.secrets.request(xml, 'hide'))}`;
   if (value === undefined) {
     const pass = holds(node, path);
@@ -76,9 +86,13 @@ export function toEqualXml(subject: unknown, other: XmlSubject): Verdict {
 
 function textOf(subject: unknown, matcher: string): string {
   if (typeof subject === 'string' || subject instanceof XmlNode) return subject.toString();
+  if (subject instanceof XmlReader) return serialize(subject.element.document());
   if (subject instanceof StubRequest) return subject.text;
   if (subject instanceof Uint8Array) return decodeXml(subject);
-  throw new ValidationError('Expected XML as text or bytes, a node, or a request such as hydra.lastRequest().', {
-    path: matcher,
-  });
+  throw new ValidationError(
+    'Expected XML as text or bytes, a reply (awaited), a node, or a request such as hydra.lastRequest().',
+    {
+      path: matcher,
+    },
+  );
 }

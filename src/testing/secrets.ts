@@ -82,8 +82,12 @@ export class Secrets {
    * A request's body without its secrets. An XML-RPC string with no name may be a password, so it is hidden too, or
    * replaced by a fingerprint that still tells one call from another.
    */
-  request(text: string, unnamed: 'hide' | 'fingerprint', onSecret: OnSecret = () => REDACTED): string {
-    return this.rewrite(text, onSecret, (value, place) => {
+  request(text: string, unnamed: 'hide' | 'fingerprint', onSecret?: OnSecret): string {
+    const hide: OnSecret = (value, _, place) =>
+      unnamed === 'fingerprint' && place && this.#mayBeRecordKey(place)
+        ? this.#fingerprint(this.literals(value))
+        : REDACTED;
+    return this.rewrite(text, onSecret ?? hide, (value, place) => {
       const shown = this.literals(value);
       if (this.#showParams || !isUnnamedString(place) || HIDDEN.test(shown)) return shown;
       return unnamed === 'hide' ? REDACTED : this.#fingerprint(shown);
@@ -116,6 +120,18 @@ export class Secrets {
     return !this.isKept(name) && isSecretName(name, this.#names);
   }
 
+  /** A `Key` outside the Header and all secret elements. If it counted for nothing, one record would replay as another. */
+  #mayBeRecordKey(place: Place): boolean {
+    const names = namesOf(place);
+    const isListed = this.#names.some((name) => /^key$/i.test(name));
+    return (
+      !isListed &&
+      /^key$/i.test(names.pop() ?? '') &&
+      names[1] !== 'Header' &&
+      !names.some((name) => this.#isSecret(name))
+    );
+  }
+
   #json(text: string, hide: (value: string) => string): string {
     return text.replace(JSON_MEMBER, (member, start = '', name?: string, string?: string, number?: string) => {
       if (name === undefined || !this.#isSecret(name)) return member;
@@ -133,6 +149,7 @@ export class Secrets {
 
   /** Slow to compute, so that guessing at a password is slow too. */
   #fingerprint(value: string): string {
+    if (HIDDEN.test(value)) return value;
     let fingerprint = this.#fingerprints.get(value);
     if (fingerprint === undefined) {
       fingerprint = `[redacted ${scryptSync(value, 'soap-hydra recording', 5, { N: 2048 }).toString('hex')}]`;

@@ -2,8 +2,10 @@ import { AssertionError } from 'node:assert';
 import { ValidationError } from '../errors.js';
 import { Hydra } from '../hydra/hydra.js';
 import type { Job } from '../hydra/job.js';
+import { refuseUnknown } from '../hydra/option-names.js';
 import { type HydraOptions, mergeOptions, type RequestOptions } from '../hydra/options.js';
 import type { Transport, TransportRequest, TransportResponse } from '../hydra/transport.js';
+import { HYDRA_OPTION_NAMES } from '../hydra/validate.js';
 import { type Answer, give } from './answer.js';
 import { toPath } from './fixture.js';
 import { Matcher, type RequestMatch } from './match.js';
@@ -20,6 +22,15 @@ export interface StubHydraOptions extends Omit<HydraOptions, 'transport'>, Secre
   readonly namespaces?: Readonly<Record<string, string>> | undefined;
 }
 
+export const STUB_OPTION_NAMES: readonly string[] = [
+  'fixtures',
+  'namespaces',
+  'secrets',
+  'keep',
+  'showParams',
+  ...HYDRA_OPTION_NAMES.filter((name) => name !== 'transport'),
+];
+
 /** A hydra whose HTTP exchanges are answered by its own stubs. All else in a call runs as it does in production. */
 export class StubHydra extends Hydra {
   /** @internal */
@@ -32,6 +43,7 @@ export class StubHydra extends Hydra {
   #unmatched: StubRequest[] = [];
 
   constructor(options: StubHydraOptions = {}) {
+    refuseUnknown(options, STUB_OPTION_NAMES, 'StubHydra');
     const { fixtures = '.', namespaces, secrets, keep, showParams, ...own } = options;
     const transport: Transport = (sent, network) => this.#exchange(sent, () => network(sent));
     super({ ...mergeOptions<HydraOptions>({ retry: { delay: 0 } }, own), transport });

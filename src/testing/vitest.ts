@@ -10,7 +10,7 @@ export interface SoapHydraMatchers<Result = void> {
   /** For a `StubHydra`: the operation was called, or a request matched the conditions. Default: at least once. */
   toHaveCalled(match: string | RequestMatch, options?: { readonly times?: number | undefined }): Result;
   /**
-   * For a request, a node or XML text: the path gives this value. Without a value, the path has a match or the
+   * For a request, a reply, a node or XML text: the path gives this value. Without a value, the path has a match or the
    * condition holds.
    */
   toHaveXPath(
@@ -18,7 +18,7 @@ export interface SoapHydraMatchers<Result = void> {
     value?: XPathValue,
     options?: { readonly namespaces?: Readonly<Record<string, string>> | undefined },
   ): Result;
-  /** For a request, a node or XML text: the same XML, whatever the prefixes, indentation and order of attributes. */
+  /** For the same subjects: the same XML, whatever the prefixes, indentation and order of attributes. */
   toEqualXml(expected: XmlSubject): Result;
 }
 

@@ -2,6 +2,7 @@ import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { ParseError, ValidationError } from '../errors.js';
 import type { Outcome } from '../hydra/batch.js';
 import type { Hydra } from '../hydra/hydra.js';
+import { refuseUnknown } from '../hydra/option-names.js';
 import type { Answered } from '../service/call.js';
 import { type ToError, XmlRpcCall } from './call.js';
 import type { XmlRpcOptions } from './options.js';
@@ -73,6 +74,7 @@ function structsOf(calls: readonly MulticallEntry[]): object[] {
   return Array.from(calls, (call: MulticallEntry | undefined, index) => {
     const { method, params = [], schema } = call ?? {};
     checkCall(method, params, `calls[${index}].`);
+    refuseUnknown(call, ['method', 'params', 'schema'], `calls[${index}]`);
     checkSchema(schema, `calls[${index}].schema`);
     return { methodName: method, params };
   });

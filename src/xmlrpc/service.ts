@@ -1,3 +1,4 @@
+import { ValidationError } from '../errors.js';
 import { Service } from '../service/service.js';
 import { type ToError, XmlRpcCall } from './call.js';
 import type { XmlRpcFault } from './fault.js';
@@ -65,6 +66,8 @@ export class XmlRpcService extends Service<XmlRpcOptions> {
   }
 
   #createCall(method: string, params: readonly unknown[], own: XmlRpcCallOptions | undefined): XmlRpcCall {
+    if (own && '~standard' in Object(own))
+      throw new ValidationError('Pass a validator as { schema }.', { path: 'options' });
     checkSchema(own?.schema, 'schema');
     const options = this.callOptions(own);
     return new XmlRpcCall(this.hydra, method, writeCall(method, params, options), options, this.#toError);

@@ -1,5 +1,6 @@
 import 'soap-hydra/vitest';
 import { xs } from 'soap-hydra';
+import { usernameToken } from 'soap-hydra/security';
 import { answer, normalizeXml, StubHydra } from 'soap-hydra/testing';
 import { describe, expect, test } from 'vitest';
 import { soap, xmlRpc } from './support.js';
@@ -85,4 +86,19 @@ describe('toEqualXml', () => {
     });
     expect(request).toEqualXml(request.body);
   });
+});
+
+test('a matcher that is misused fails, and does not pass by accident', () => {
+  expect(() => expect(hydra).toHaveCalled('GetOrder', 5)).toThrow(/times/);
+  expect(() => expect(hydra).toHaveCalled('GetOrder', { count: 5 })).toThrow(/times/);
+  expect(() => expect(request).toHaveXPath('Id', undefined)).toThrow(/undefined/);
+  expect(() => expect(request).not.toHaveXPath('Id', expect.any(String))).toThrow(/Expected text/);
+});
+
+test("paths know a reply, the prefixes of header blocks, and answers the service's", async () => {
+  const own = new StubHydra();
+  own.stub({}, answer.result({ 't:Id': 1 }));
+  const options = { namespaces: { t: 'urn:t' }, plugins: [usernameToken({ username: 'ann', password: 'pw' })] };
+  expect(await soap(own, options).call('Get')).toHaveXPath('t:Id', 1);
+  expect(own.lastRequest()).toHaveXPath('//wsse:Username', 'ann');
 });

@@ -158,3 +158,18 @@ test('signed and addressed calls replay a year on, and the reply still verifies'
   writeFileSync(paths()[0], saved().replace('>100<', '>999<'));
   await expect(call(run('off'), 'pw-1')).rejects.toThrow(/altered/);
 });
+
+test('a Key is hidden, and still tells one request from another', async () => {
+  const { url } = await serve(({ text }, reply) =>
+    reply.end(envelope(`<Price>${text.includes('sku-a') ? 10 : 99}</Price>`)),
+  );
+  const { run, saved } = studio();
+  const price = async (hydra, Key, secret = 'pw-1') =>
+    (await soap(hydra, { endpoint: url }).call('Get', { Key, Credential: { Key: secret } })).one('Price', xs.int);
+  const recording = run('missing');
+  expect([await price(recording, 'sku-a'), await price(recording, 'sku-b')]).toEqual([10, 99]);
+  expect(saved()).not.toMatch(/sku-|pw-/);
+  const replay = run('off');
+  expect([await price(replay, 'sku-b', 'other'), await price(replay, 'sku-a')]).toEqual([99, 10]);
+  await expect(price(replay, 'sku-c')).rejects.toThrow(UnmatchedRequestError);
+});

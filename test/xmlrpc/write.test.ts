@@ -105,8 +105,8 @@ describe('a value that cannot be sent', () => {
     ['\uD800', /U\+D800/],
     [new Date(Number.NaN), /invalid/],
     [new Date('+010000-01-01'), /years/],
-    [new Set([1]), /A Set/],
-    [Promise.resolve(1), /A Promise/],
+    [new Set([1]), /This Set/],
+    [Promise.resolve(1), /Await it/],
     [new Map([[1, 1]]), /keys/],
   ])('%# names its path and cause', async (value, problem) => {
     const error = await failureOf(service.call('put', [0, { lines: [{ 'unit price': [value] }] }]));

@@ -1,9 +1,10 @@
 import { ValidationError } from '../../errors.js';
+import { refuseUnknown } from '../../hydra/option-names.js';
 import type { TransportResponse } from '../../hydra/transport.js';
 import { REDACTED } from '../../xml/redact.js';
 import { toPath } from '../fixture.js';
 import type { StubRequest } from '../request.js';
-import { StubHydra, type StubHydraOptions } from '../stub-hydra.js';
+import { STUB_OPTION_NAMES, StubHydra, type StubHydraOptions } from '../stub-hydra.js';
 import { Recorder } from './recorder.js';
 
 /** Which requests go to the real server and are saved: those with no recording, all, or none. */
@@ -28,6 +29,7 @@ export class RecordingHydra extends StubHydra {
   readonly #recorder: Recorder;
 
   constructor(options: RecordingHydraOptions) {
+    refuseUnknown(options, ['recordings', 'record', 'ignore', ...STUB_OPTION_NAMES], 'RecordingHydra');
     const { recordings, record, ignore = [], ...others } = options ?? {};
     const mode = checkedMode(record);
     // A real server is owed the usual wait between retries.

@@ -1,5 +1,6 @@
 import { isDate, isRegExp } from 'node:util/types';
-import { XmlNode } from '../../mapping/node.js';
+import { ValidationError } from '../../errors.js';
+import { XmlNode, type XmlReader } from '../../mapping/node.js';
 import { xs } from '../../mapping/xs.js';
 import { envelopeVersion, findParts } from '../../soap/parts.js';
 import { VERSIONS, versionOf } from '../../soap/versions.js';
@@ -33,24 +34,36 @@ export function openDocument(xml: string, namespaces: Namespaces): XmlNode {
   const namespace = namespaces?.tns ?? start.name.namespace;
   const standard = { xml: XML_NS, xsi: XSI_NS, xsd: XSD_NS, soap: envelope, soapenc: encoding, tns: namespace };
   // A service declares its `namespaces` on the envelope, so its own prefixes work here too.
-  const prefixes = new Map([...declarationsOf(root, undefined), ...Object.entries({ ...standard, ...namespaces })]);
+  // So do those of its header blocks, such as `wsse`.
+  const blocks = isSoap ? (findParts(document).header?.elements() ?? []) : [];
+  const declared = [...blocks, root].flatMap((element) => [...declarationsOf(element, undefined)]);
+  const prefixes = new Map([...declared, ...Object.entries({ ...standard, ...namespaces })]);
   prefixes.delete('');
   return new XmlNode(start, { prefixes, namespace });
 }
 
 /** The text of each match, and `null` for a nil one. */
-export function valuesAt(node: XmlNode, path: string): (string | null)[] {
+export function valuesAt(node: XmlReader, path: string): (string | null)[] {
   return node.all(path, xs.string.nillable());
 }
 
 /** Whether a path has a match, or an expression is true. */
-export function holds(node: XmlNode, condition: string): boolean {
+export function holds(node: XmlReader, condition: string): boolean {
   return node.one(`boolean(${condition})`, xs.boolean);
 }
 
 export function areValues(found: readonly (string | null)[], expected: XPathValue): boolean {
   const list = [expected].flat();
+  if (!list.every(isSingle)) {
+    throw new ValidationError('Expected text, a number, a bigint, a boolean, a Date, a RegExp or null.', {
+      path: 'value',
+    });
+  }
   return found.length === list.length && list.every((value, index) => isValue(found[index] ?? null, value));
+}
+
+function isSingle(value: unknown): boolean {
+  return value === null || isDate(value) || isRegExp(value) || /^(?:string|number|bigint|boolean)$/.test(typeof value);
 }
 
 function isValue(text: string | null, expected: Single): boolean {

@@ -1,5 +1,6 @@
 import { isDate, isMap, isUint8Array } from 'node:util/types';
 import { ValidationError } from '../../errors.js';
+import { isThenable } from '../../service/plugin.js';
 import type { TimeZone } from '../../xml/time-zone.js';
 import { type OutChild, OutElement } from '../../xml/write/element.js';
 import { spellPath } from '../struct.js';
@@ -87,6 +88,7 @@ export class ValueWriter implements ScalarContext {
     if (value instanceof RpcValue) return this.#scalar(value.type, value.value);
     if (isDate(value)) return this.#scalar('dateTime', value);
     if (isUint8Array(value)) return this.#scalar('base64', value);
+    if (isThenable(value)) this.fail('This is a promise. Await it first.');
     if (this.#ancestors.includes(value)) this.fail('The value contains itself, and a cycle cannot be sent.');
     if (this.#ancestors.push(value) > MAX_NESTING) this.fail(`Values are nested more than ${MAX_NESTING} deep.`);
     const element = Array.isArray(value)
@@ -117,6 +119,6 @@ export class ValueWriter implements ScalarContext {
     if (prototype === null || Object.getPrototypeOf(prototype) === null) return Object.entries(object);
     const entries = Object.prototype.toString.call(object) === '[object Object]' ? Object.entries(object) : [];
     if (entries.length > 0) return entries;
-    return this.fail(`A ${object.constructor.name} cannot be sent. Turn it into a plain object, an array or text.`);
+    return this.fail(`This ${object.constructor.name} cannot be sent. Turn it into a plain object, an array or text.`);
   }
 }
