@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { open, realpath } from 'node:fs/promises';
+import { open, realpath, stat } from 'node:fs/promises';
 import { Command, Option } from 'commander';
 import { ValidationError } from '../errors.js';
 import type { Hydra } from '../hydra/hydra.js';
@@ -80,7 +80,7 @@ export function batchCommand(context: Context): Command {
       const limits = { maxConcurrency: flags.concurrency, rateLimit: flags.rate ? { limit: flags.rate } : undefined };
       await withHydra(flags, context, limits, async (hydra) => {
         const caller = createCaller(hydra);
-        const sink = await openSink(flags.output, file, context);
+        const sink = await openSink(flags, file, context);
         await runRows(rows, caller, hydra, sink, flags, context).finally(() => sink.close());
       });
     },
@@ -169,13 +169,20 @@ function overlay(base: unknown, own: unknown): unknown {
   return Object.fromEntries(merged);
 }
 
-async function openSink(path: string | undefined, input: string, { process: { stdout } }: Context): Promise<Sink> {
+async function openSink(
+  { output: path, dryRun }: BatchFlags,
+  input: string,
+  { process: { stdout } }: Context,
+): Promise<Sink> {
   if (path === undefined || path === '-') {
     return { write: async (line) => stdout.write(line) || once(stdout, 'drain'), close: async () => {} };
   }
   const [target, source] = await Promise.all([path, input].map((name) => realpath(name).catch(() => undefined)));
   if (target !== undefined && target === source)
     throw new ValidationError('--output would overwrite the input. Name another file.');
+  if (dryRun && target !== undefined && (await stat(target)).size > 0) {
+    throw new ValidationError(`A dry run would overwrite ${path}, which may hold real results. Name another file.`);
+  }
   const failing = (cause: unknown): never => {
     throw fileError('write', path, cause);
   };

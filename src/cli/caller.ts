@@ -94,6 +94,9 @@ export async function readInput(
   const isFile = argument === '-' || argument.startsWith('@');
   const text = isFile ? await readText(argument.replace(/^@/, ''), context, flags.encoding) : argument;
   if (!flags.xmlrpc && /^\s*</.test(text)) return raw(text.trim());
+  if (!isFile && /^[^\s"{[]+\.(?:json|xml)$/i.test(text)) {
+    throw new ValidationError(`${subject} looks like a file name. To read the file, write @${text}.`);
+  }
   return parseJson(text, subject, exactNumber(flags), (value) =>
     isRecord(value) && typeof value.$env === 'string' && Object.keys(value).length === 1
       ? context.secretFromEnvironment(value.$env)
@@ -124,6 +127,9 @@ export async function prepareCaller(
     };
   }
 
+  if (namespace === undefined && (flags.encoded || flags.unqualified)) {
+    throw new ValidationError('--encoded and --unqualified go with --namespace. A WSDL says these things itself.');
+  }
   const soap = {
     ...common,
     action: flags.action,
@@ -185,5 +191,7 @@ async function securityPlugins(flags: CallerFlags, context: Context): Promise<So
   if (!flags.auth?.startsWith('wsse')) return [];
   const { usernameToken } = await import('../security/username-token.js');
   const { username = '', password = '' } = credentialsOf(flags, context);
+  if (username === '')
+    throw new ValidationError(`--auth ${flags.auth} needs SOAP_HYDRA_USERNAME and SOAP_HYDRA_PASSWORD.`);
   return [usernameToken({ username, password, passwordType: flags.auth === 'wsse' ? 'text' : 'digest' })];
 }

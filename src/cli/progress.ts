@@ -43,10 +43,14 @@ export interface BatchSummary {
 }
 
 export function summaryText({ rows, succeeded, failed, notStarted, milliseconds, stats }: BatchSummary): string {
-  const outcome = `${rows} rows in ${(milliseconds / 1000).toFixed(1)} s: ${succeeded} succeeded, ${failed} failed`;
+  const outcome = `${counted(rows, 'row')} in ${(milliseconds / 1000).toFixed(1)} s: ${succeeded} succeeded, ${failed} failed`;
   const times = (['min', 'mean', 'p50', 'p90', 'p95', 'p99', 'max'] as const).map(
     (name) => `${name} ${stats[name].toFixed(1)}`,
   );
-  const calls = `${stats.count} calls, ${stats.failures} failures, ${stats.retries} retries. Milliseconds: ${times.join(', ')}.`;
+  const calls = `${counted(stats.count, 'call')}, ${counted(stats.failures, 'failure')}, ${counted(stats.retries, 'retry', 'retries')}. Milliseconds: ${times.join(', ')}.`;
   return `${outcome}${notStarted > 0 ? `, ${notStarted} not started` : ''}.${stats.count > 0 ? `\n${calls}` : ''}`;
+}
+
+function counted(count: number, one: string, many = `${one}s`): string {
+  return `${count} ${count === 1 ? one : many}`;
 }

@@ -158,7 +158,13 @@ export class WsdlService<
       [...this.#port.operations.values()].flatMap((model) => readable(model)?.input.headers ?? []),
       this.#codec.encoder,
     );
-    return this.#allHeaders.get(name);
+    const fill = this.#allHeaders.get(name);
+    // Undeclared blocks are allowed, but one that differs only in case would make a call without its credentials.
+    const meant = fill
+      ? undefined
+      : [...this.#allHeaders.keys()].find((other) => other.toLowerCase() === name.toLowerCase());
+    if (meant) throw new ValidationError(`Unknown header block. Did you mean "${meant}"?`, { path: `Header.${name}` });
+    return fill;
   }
 }
 

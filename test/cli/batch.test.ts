@@ -78,7 +78,7 @@ test('rows have the numbers that a spreadsheet shows, and a bad one fails alone'
     { row: 7, error: { reason: 'No such customer' } },
   ]);
   expect(code).toBe(1);
-  expect(stderr).toMatch(/^5 rows in .*: 1 succeeded, 4 failed\.\n2 calls, 1 failures, 0 retries\. .*p95/);
+  expect(stderr).toMatch(/^5 rows in .*: 1 succeeded, 4 failed\.\n2 calls, 1 failure, 0 retries\. .*p95/);
 });
 
 test('JSON Lines keeps every digit, over what is common to all rows', async () => {

@@ -56,7 +56,10 @@ export class Fetcher {
     if (!response.ok) {
       const hint = isOwn ? ' Check the auth option.' : " Credentials go only to the WSDL's own origin.";
       const wantsCredentials = response.status === 401 || response.status === 403;
-      throw new HttpError(`the server answered HTTP ${response.status}.${wantsCredentials ? hint : ''}`, { response });
+      const other = url === this.entry && url.search === '' ? ' The address of a WSDL often ends in "?wsdl".' : '';
+      throw new HttpError(`the server answered HTTP ${response.status}.${wantsCredentials ? hint : other}`, {
+        response,
+      });
     }
     const { charset } = parseContentType(response.headers['content-type']);
     return { url: new URL(response.url), bytes: response.body, charset };
