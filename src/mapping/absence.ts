@@ -1,3 +1,4 @@
+import { brief } from '../xml/brief.js';
 import { expandedName } from '../xml/names.js';
 import { selectSteps } from '../xml/path/match.js';
 import type { Path } from '../xml/path/path.js';
@@ -36,12 +37,12 @@ function describeNames(names: readonly XmlName[], step: Step, scope: PathScope):
   const namesake = names.find(({ localName }) => localName === step.localName);
   if (namesake) {
     const prefix = [...scope.prefixes].find(([, namespace]) => namespace === namesake.namespace)?.[0];
-    const found = `Found ${at}${expandedName(namesake)}`;
+    const found = `Found ${at}${brief(expandedName(namesake), 300)}`;
     if (namesake.namespace === '') return `${found}, which is in no namespace: leave the prefix out`;
     const fix = prefix ? `write ${at}${prefix}:${step.localName}` : 'give that one a prefix in the namespaces option';
     return `${found}, the same name in another namespace: ${fix}`;
   }
-  const listed = [...new Set(names.map(({ localName }) => at + localName))];
+  const listed = [...new Set(names.map(({ localName }) => at + brief(localName)))];
   if (listed.length === 0) return `There is no ${step.kind} there at all`;
   const lookalike = listed.find((name) => name.toLowerCase() === (at + step.localName).toLowerCase());
   if (lookalike) return `Found ${lookalike}, which differs in case`;

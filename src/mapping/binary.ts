@@ -1,5 +1,6 @@
 import { XOP_NS } from '../xml/namespaces.js';
 import type { Item } from '../xml/path/steps.js';
+import { trimSpace } from '../xml/values.js';
 import { Misfit } from './misfit.js';
 import type { Scope } from './scope.js';
 
@@ -17,7 +18,7 @@ function attachmentReference(item: Item): string | undefined {
     const included = item.child(XOP_NS, 'Include');
     if (included) return included.attribute('href') ?? '';
     const href = item.attribute('href');
-    if (href !== undefined && item.content === '') return href;
+    if (href !== undefined && typeof item.content === 'string' && trimSpace(item.content) === '') return href;
   }
   // The swaRef type of WS-I. A colon is never part of base64.
   const text = (typeof item === 'string' ? item : item.text()).trim();

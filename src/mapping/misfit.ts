@@ -1,4 +1,5 @@
 import { MappingError, withExchange } from '../errors.js';
+import { brief } from '../xml/brief.js';
 import type { Item } from '../xml/path/steps.js';
 import { isSecretName, REDACTED } from '../xml/redact.js';
 import type { XmlElement } from '../xml/tree.js';
@@ -46,18 +47,24 @@ export function toMappingError(error: unknown, scope: Scope): unknown {
   const field = error.trail
     .map((step, index) => (typeof step === 'number' ? `[${step}]` : index > 0 ? `.${step}` : step))
     .join('');
-  const names = [path?.split(/[/@]/).at(-1) ?? '', element?.name.localName ?? ''];
-  const isSecret = names.some((name) => isSecretName(name, scope.redact));
+  const isSecret = namesAround(path ?? '', element).some((name) => isSecretName(name, scope.redact));
   const text = error.text !== undefined && isSecret ? REDACTED : error.text;
   // A converter's own error is likely to quote the text.
   const cause = isSecret ? undefined : error.cause;
-  const problem = cause instanceof Error ? `${error.problem} (${cause.message})` : error.problem;
+  const problem = cause instanceof Error ? `${error.problem} (${brief(cause.message, 300)})` : error.problem;
   const subject = field ? `field ${field} from "${path}"` : `"${path}"`;
   const place = element?.location() || '/';
   const message = `Cannot read ${subject} at ${place}: ${text === undefined ? '' : `${quote(text)} `}${problem}.`;
   return new MappingError(message, { ...scope.exchange, field: field || undefined, path, text, cause });
 }
 
+/** The names that say whether a text is secret: those of the path's steps and literals, and of the elements around it. */
+function namesAround(path: string, element: XmlElement | undefined): string[] {
+  const names: string[] = path.replace(/\[[^\]'"=]*=/g, '[').match(/[\p{L}\d_.-]+/gu) ?? [];
+  for (let level = element; level; level = level.parent) names.push(level.name.localName);
+  return names;
+}
+
 function quote(text: string): string {
-  return JSON.stringify(text.length > MAX_QUOTED ? `${text.slice(0, MAX_QUOTED)}…` : text);
+  return JSON.stringify(brief(text, MAX_QUOTED));
 }

@@ -1,4 +1,5 @@
 import { ServiceError } from '../errors.js';
+import { brief } from '../xml/brief.js';
 import type { Item } from '../xml/path/steps.js';
 import { XmlElement } from '../xml/tree.js';
 import { Misfit } from './misfit.js';
@@ -65,7 +66,7 @@ export function textOf(item: Item): string {
   const [child] = item.elements();
   if (!child) return item.text();
   throw new Misfit(
-    `it holds elements (<${child.name.localName}>), not a value. Go one step deeper, use an entity or xs.node, ` +
+    `it holds elements (<${brief(child.name.localName)}>), not a value. Go one step deeper, use an entity or xs.node, ` +
       'or take all its text with the XPath function string()',
   );
 }

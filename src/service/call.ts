@@ -10,7 +10,7 @@ import { trimNoise } from '../xml/noise.js';
 import { redactXml } from '../xml/redact.js';
 import { parseContentType } from './content-type.js';
 import { explainParseError, httpError, isSuccess, type Stranger } from './diagnose.js';
-import type { MessageOptions } from './options.js';
+import { type MessageOptions, withNamedCharset } from './options.js';
 import { andThen, type IncomingMessage, inTurn, type OutgoingMessage, type Plugin } from './plugin.js';
 
 /** A request and the response that it got. */
@@ -33,6 +33,7 @@ export abstract class ServiceCall<Result, Outgoing extends OutgoingMessage, Inco
 {
   readonly method = 'POST';
   readonly url: string;
+  readonly options: MessageOptions<Plugin<Outgoing, Incoming>>;
   /** The options with the hydra's beneath them. */
   readonly effective: RequestOptions;
   /** The message of the latest attempt. Unset while this call has sent none. */
@@ -42,10 +43,11 @@ export abstract class ServiceCall<Result, Outgoing extends OutgoingMessage, Inco
   constructor(
     hydra: Hydra,
     readonly operation: string,
-    readonly options: MessageOptions<Plugin<Outgoing, Incoming>>,
+    options: MessageOptions<Plugin<Outgoing, Incoming>>,
   ) {
     this.url = String(options.endpoint);
     this.effective = hydra.resolve(options);
+    this.options = withNamedCharset(options, options.contentType ?? this.headerOption('content-type'));
     this.#plugins = options.plugins ?? [];
   }
 

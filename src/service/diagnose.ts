@@ -1,6 +1,7 @@
 import { type Exchange, HttpError, ParseError, type ReceivedResponse } from '../errors.js';
+import { brief } from '../xml/brief.js';
 import { rootTagPattern } from '../xml/noise.js';
-import { redactXml } from '../xml/redact.js';
+import { redactMessage } from '../xml/redact.js';
 
 const EXCERPT_LENGTH = 160;
 const SEARCHED_LENGTH = 4000;
@@ -81,14 +82,14 @@ function hasNoise(text: string, rootAt: number, root: string): boolean {
 
 function controlCharacterHint({ message }: ParseError, { lenient }: Stranger): string | undefined {
   return !lenient && /disallowed character\.|malformed character entity|control character/.test(message)
-    ? 'If the server sends control characters, set lenient: true to accept them.'
+    ? 'If the server sends control characters or halves of emoji, set lenient: true to accept them.'
     : undefined;
 }
 
 function withExcerpt(sentences: (string | undefined)[], { text, redact }: Stranger): string {
-  const start = redactXml(text.slice(0, SEARCHED_LENGTH), redact)
+  const start = redactMessage(text.slice(0, SEARCHED_LENGTH), redact)
     .replace(/[\s\p{Cc}]+/gu, ' ')
     .trim();
-  const excerpt = start && `It begins: ${start.slice(0, EXCERPT_LENGTH)}${start.length > EXCERPT_LENGTH ? '…' : ''}`;
+  const excerpt = start && `It begins: ${brief(start, EXCERPT_LENGTH)}`;
   return [...sentences, excerpt].filter(Boolean).join(' ');
 }

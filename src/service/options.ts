@@ -2,8 +2,9 @@ import { ValidationError } from '../errors.js';
 import type { Hydra } from '../hydra/hydra.js';
 import type { RequestOptions } from '../hydra/options.js';
 import { canDecode } from '../xml/decode.js';
-import { canEncode } from '../xml/encode.js';
+import { canEncode, isUtf8 } from '../xml/encode.js';
 import { checkTimeZone, type TimeZone } from '../xml/time-zone.js';
+import { parseContentType } from './content-type.js';
 
 /** What SOAP and XML-RPC share. Each can be set for a service and for a call; the call's wins. */
 export interface MessageOptions<PluginType> extends RequestOptions {
@@ -11,7 +12,10 @@ export interface MessageOptions<PluginType> extends RequestOptions {
   readonly endpoint?: string | URL | undefined;
   /** The Content-Type of requests. Default: the protocol's own, with the charset. */
   readonly contentType?: string | undefined;
-  /** The encoding of requests. A character that it lacks is sent as a character reference. Default: `'UTF-8'`. */
+  /**
+   * The encoding of requests. A character that it lacks is sent as a character reference. Default: the charset that
+   * `contentType` names, or else `'UTF-8'`.
+   */
   readonly requestEncoding?: string | undefined;
   /** The encoding of replies, for a server that names the wrong one. Default: what the reply says, or else UTF-8. */
   readonly replyEncoding?: string | undefined;
@@ -46,6 +50,18 @@ export function checkMessageOptions(options: MessageOptions<unknown>): void {
   if (!Array.isArray(options.plugins) || options.plugins.some((plugin) => typeof plugin !== 'object' || !plugin)) {
     throw new ValidationError('Expected a list of plugin objects, such as [timestamp()].', { path: 'plugins' });
   }
+}
+
+/** A server reads a request in the charset that its Content-Type names, so by default it is written in that one. */
+export function withNamedCharset<Options extends MessageOptions<unknown>>(
+  options: Options,
+  contentType: string | undefined,
+): Options {
+  if (typeof contentType !== 'string' || options.requestEncoding !== undefined) return options;
+  const { charset } = parseContentType(contentType);
+  if (charset === undefined || isUtf8(charset)) return options;
+  checkEncoding(charset, canEncode, 'contentType');
+  return { ...options, requestEncoding: charset };
 }
 
 export function checkEndpoint(endpoint: string | URL | undefined): void {

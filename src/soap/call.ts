@@ -15,12 +15,13 @@ import type { Dialect } from './dialect.js';
 import { type Section, writeBody, writeEnvelope, writeHeader } from './envelope.js';
 import { readFault, type SoapFault } from './fault.js';
 import { Attachment, NO_PACKAGING } from './mime/attachment.js';
-import { attachmentFinder, type ReceivedAttachment, readMultipart } from './mime/read.js';
+import { attachmentFinder, isBareDocument, type ReceivedAttachment, readMultipart } from './mime/read.js';
 import { distinctAttachments, writeMultipart } from './mime/write.js';
 import type { CallOptions } from './options.js';
 import { type EnvelopeParts, findParts, isFault } from './parts.js';
 import type { IncomingSoapMessage, OutgoingSoapMessage } from './plugin.js';
-import { resolveReferences } from './references.js';
+import { mayHaveReferences } from './references/marks.js';
+import { resolveReferences } from './references/resolve.js';
 import { SoapReply } from './reply.js';
 import type { SoapVersion } from './versions.js';
 
@@ -106,11 +107,12 @@ export class SoapCall extends ServiceCall<SoapReply, OutgoingSoapMessage, Incomi
   }
 
   /** Resolves references. A fault is worth more than its detail, so there a bad reference is left as it is. */
-  resolve({ envelope, body }: EnvelopeParts): void {
+  resolve(parts: EnvelopeParts): void {
     try {
-      resolveReferences(envelope, body, this.options);
+      resolveReferences(parts, this.options);
     } catch (error) {
-      if (!((error instanceof ParseError || error instanceof LimitError) && body.elements().some(isFault))) throw error;
+      const isRefusal = error instanceof ParseError || error instanceof LimitError;
+      if (!(isRefusal && parts.body.elements().some(isFault))) throw error;
     }
   }
 
@@ -141,6 +143,8 @@ export class SoapCall extends ServiceCall<SoapReply, OutgoingSoapMessage, Incomi
     this.#received = { attachments: NONE };
     const type = parseContentType(response.headers['content-type']);
     if (!type.essence.startsWith('multipart/') || response.body.length === 0) return super.unpack(response);
+    // Some servers label every reply as multipart, even a bare fault.
+    if (isBareDocument(response.body, type)) return super.unpack(response);
     const { root, others } = readMultipart(response.body, type, this.options.maxParts);
     this.#received = { attachments: others };
     return { bytes: root.bytes, charset: parseContentType(root.contentType).charset ?? type.charset };
@@ -158,8 +162,7 @@ export class SoapCall extends ServiceCall<SoapReply, OutgoingSoapMessage, Incomi
     const isBlank = !/\S/.test(xml);
     const text = isBlank ? `<Envelope xmlns="${this.dialect.traits.envelope}"><Body/></Envelope>` : xml;
     const parts = findParts(parseXml(text, this.options));
-    // Spares the usual reply a walk of its tree.
-    if (/ref\s*=/.test(xml)) this.resolve(parts);
+    if (mayHaveReferences(xml)) this.resolve(parts);
     const scope = this.scope(parts.version, exchange);
     if (!isBlank) this.checkHeader(parts.header, scope);
     const error = this.faultIn(parts, scope);

@@ -1,7 +1,7 @@
 import { ValidationError } from '../errors.js';
 import { checkLimit } from '../service/options.js';
 import { intern, isPrefix } from '../xml/names.js';
-import { XML_NS, XSD_NS, XSI_NS } from '../xml/namespaces.js';
+import { XML_NS, XMLNS_NS, XSD_NS, XSI_NS } from '../xml/namespaces.js';
 import { illegalCharacterIn } from '../xml/write/escape.js';
 import type { SoapOptions } from './options.js';
 import { type SoapVersion, VERSIONS, type VersionTraits } from './versions.js';
@@ -98,6 +98,7 @@ function checkNamespace(namespace: unknown, path: string): void {
   const problem =
     typeof namespace === 'string' ? illegalCharacterIn(namespace) : "Expected a URI, such as 'urn:example:shop'.";
   if (problem) refuse(path, problem);
+  if (namespace === XML_NS || namespace === XMLNS_NS) refuse(path, 'XML reserves this namespace. Leave it out.');
 }
 
 function checkPrefix(prefix: string, path: string): void {

@@ -1,4 +1,5 @@
 import { ParseError, ValidationError } from '../errors.js';
+import { NO_LIMITS } from '../xml/limits.js';
 import { TreeReader } from '../xml/reader.js';
 import { lookUp, type XmlElement } from '../xml/tree.js';
 import type { OutElement } from '../xml/write/element.js';
@@ -7,8 +8,8 @@ import { writeXml } from '../xml/write/writer.js';
 import { bodyCountError, envelopeVersion } from './parts.js';
 import type { SoapVersion } from './versions.js';
 
-/** A request is the user's own, so the limits on replies do not apply. */
-export const NO_LIMITS = { maxDepth: Number.POSITIVE_INFINITY, maxNodes: Number.POSITIVE_INFINITY };
+export { NO_LIMITS };
+
 const BODY_REACHED = Symbol('Body reached');
 const ATTRIBUTE = /\s([^\s=]+)\s*=\s*(?:"[^"]*"|'[^']*')/g;
 

@@ -1,9 +1,10 @@
 import { type Exchange, ServiceError } from '../errors.js';
 import { XmlNode } from '../mapping/node.js';
 import type { Scope } from '../mapping/scope.js';
+import { brief } from '../xml/brief.js';
 import { localNameOf, type QName } from '../xml/names.js';
 import { XML_NS } from '../xml/namespaces.js';
-import { redactXml } from '../xml/redact.js';
+import { redactMessage } from '../xml/redact.js';
 import type { XmlElement } from '../xml/tree.js';
 
 const MAX_REASON_IN_MESSAGE = 400;
@@ -67,11 +68,9 @@ export class SoapFault extends ServiceError {
 
 /** Reads a Fault element in the form of either version, whichever envelope it came in. */
 export function readFault(fault: XmlElement, header: XmlElement | undefined, scope: Scope): SoapFault {
-  const codes: QName[] = [];
-  for (let level = part(fault, 'Code'); level; level = part(level, 'Subcode'))
-    codes.push(codeIn(part(level, 'Value') ?? level));
-  const [code = codeIn(part(fault, 'faultcode')), ...subcodes] = codes;
-  const reasons = part(fault, 'Reason') ?? part(fault, 'faultstring');
+  // The names of 1.1 come first, since beside them a Code or Reason is the vendor's own addition.
+  const [code = codeIn(undefined), ...subcodes] = codesIn(fault);
+  const reasons = part(fault, 'faultstring') ?? part(fault, 'Reason');
   const texts = reasons?.elements().filter(({ name }) => name.localName === 'Text') ?? [];
   const reason = texts.find((text) => /^en\b/i.test(text.attribute('lang', XML_NS) ?? '')) ?? texts[0] ?? reasons;
   const detail = part(fault, 'detail');
@@ -92,20 +91,31 @@ function part(parent: XmlElement, localName: string): XmlElement | undefined {
   return parent.elements().find(({ name }) => name.localName.toLowerCase() === localName.toLowerCase());
 }
 
+function codesIn(fault: XmlElement): QName[] {
+  const faultcode = part(fault, 'faultcode');
+  const outermost = part(fault, 'Code');
+  if (faultcode && !(outermost && part(outermost, 'Value'))) return [codeIn(faultcode)];
+  const codes: QName[] = [];
+  for (let level = outermost; level; level = part(level, 'Subcode')) codes.push(codeIn(part(level, 'Value') ?? level));
+  return codes;
+}
+
+/** A code that is a URI or a sentence is kept whole. */
 function codeIn(element: XmlElement | undefined): QName {
   const text = element?.text().trim() ?? '';
-  return element?.resolve(text) ?? { namespace: '', localName: localNameOf(text) };
+  return (
+    element?.resolve(text) ?? { namespace: '', localName: /^[^\s:]+:[^\s:/]+$/.test(text) ? localNameOf(text) : text }
+  );
 }
 
 function describe({ code, subcodes = [], reason }: SoapFaultFields, redact?: readonly string[]): string {
-  const codes = [code, ...subcodes].map(({ localName }) => localName).join('/');
+  const codes = brief([code, ...subcodes].map(({ localName }) => localName).join('/'), MAX_REASON_IN_MESSAGE);
   // Some servers quote the request, credentials and all.
-  const line = redactXml(reason.slice(0, 10 * MAX_REASON_IN_MESSAGE), redact)
+  const line = redactMessage(reason.slice(0, 10 * MAX_REASON_IN_MESSAGE), redact)
     .replace(/\s+/g, ' ')
     .trim();
-  const brief = line.length > MAX_REASON_IN_MESSAGE ? `${line.slice(0, MAX_REASON_IN_MESSAGE)}…` : line;
   const hint = ABOUT_THE_ACTION.test(`${codes} ${line}`)
     ? ' (The `action` option of the service or the call sets the action.)'
     : '';
-  return `${codes || 'Fault'}: ${brief || 'no reason given'}${hint}`;
+  return `${codes || 'Fault'}: ${brief(line, MAX_REASON_IN_MESSAGE) || 'no reason given'}${hint}`;
 }

@@ -2,6 +2,7 @@ import { LimitError, ParseError } from '../errors.js';
 import { DEFAULT_MAX_RESPONSE_BYTES } from '../hydra/options.js';
 import type { Scope } from '../mapping/scope.js';
 import type { Answered } from '../service/call.js';
+import { rootTagPattern } from '../xml/noise.js';
 import { START } from '../xml/path/match.js';
 import { type Found, RecordSplitter } from '../xml/path/splitter.js';
 import type { SimplePath } from '../xml/path/steps.js';
@@ -9,10 +10,17 @@ import { type ReadListener, TreeReader } from '../xml/reader.js';
 import type { XmlElement } from '../xml/tree.js';
 import type { SoapCall } from './call.js';
 import { bodyCountError, type EnvelopeParts, envelopeVersion, isFault } from './parts.js';
-import { idOf, referenceOf, showsEncoding } from './references.js';
+import { ReferenceWatch } from './references/watch.js';
 
-/** For how many characters records are held back after what may be a reference, in case its target follows. */
-const WAIT_FOR_TARGET = 1024 * 1024;
+const ENVELOPE_TAG = rootTagPattern('Envelope');
+
+/** What is known once the root element has opened. */
+interface Root {
+  readonly envelope: XmlElement;
+  readonly scope: Scope;
+  readonly splitter: RecordSplitter;
+  readonly references: ReferenceWatch;
+}
 
 /** Reads an envelope piece by piece, keeping only its Header, a fault, and the records that a path finds. */
 export class EnvelopeStreamReader implements ReadListener {
@@ -21,17 +29,16 @@ export class EnvelopeStreamReader implements ReadListener {
   readonly #exchange: Answered;
   readonly #reader: TreeReader;
   readonly #maxRecordSize: number;
-  /** Set when the root element has opened. */
-  #root: { envelope: XmlElement; scope: Scope; splitter: RecordSplitter } | undefined;
+  #root: Root | undefined;
   #header: XmlElement | undefined;
   #body: XmlElement | undefined;
   #bodyChildren = 0;
   #isFault = false;
-  #isEncoded = false;
-  /** Where the first element stood that looks like a reference, in a reply that does not say it is encoded. */
-  #firstReference: number | undefined;
   #written = 0;
-  #isComplete = false;
+  /** Where the envelope ended. */
+  #end = Number.POSITIVE_INFINITY;
+  /** The end of what a lenient reader has skipped after the envelope. */
+  #trailing = '';
   /** Where the text that is being kept began. */
   #recordStart = 0;
   /** How many results there were before the latest end tag. */
@@ -49,23 +56,24 @@ export class EnvelopeStreamReader implements ReadListener {
     return this.#root?.scope;
   }
 
+  get #isComplete(): boolean {
+    return this.#end <= this.#written;
+  }
+
   /** The results that are complete so far. Each is given once. */
   take(): Found[] {
-    const isInDoubt = !this.#isComplete && this.#written - WAIT_FOR_TARGET < (this.#firstReference ?? -Infinity);
-    return this.#isFault || isInDoubt ? [] : (this.#root?.splitter.found.splice(0) ?? []);
+    if (!this.#root || this.#isFault) return [];
+    const { splitter, references } = this.#root;
+    if (this.#isComplete) return splitter.found.splice(0);
+    // Results in the Header wait until it has been checked, and the reply is known to be no fault.
+    return this.#bodyChildren === 0 || references.doubts(this.#written) ? [] : splitter.found.splice(0);
   }
 
   write(text: string): void {
     this.#written += text.length;
-    try {
-      this.#reader.write(text);
-    } catch (error) {
-      if (this.#isComplete && this.#call.options.lenient && !isWrongEndTag(error)) return;
-      // The parser reports an element as closed before it finds that the end tag has another name.
-      if (isWrongEndTag(error)) this.#root?.splitter.found.splice(this.#foundBeforeEndTag);
-      throw error;
-    }
+    if (!(this.#isComplete && this.#call.options.lenient)) this.#read(text);
     if (!this.#isComplete) this.#checkRecordSize(this.#written);
+    else if (this.#call.options.lenient) this.#skipTrailing(text);
   }
 
   /** Throws if the reply was incomplete, or a fault. */
@@ -87,8 +95,7 @@ export class EnvelopeStreamReader implements ReadListener {
   opened(element: XmlElement): void {
     if (this.#isComplete) return;
     this.#root ??= this.#begin(element);
-    const { envelope, scope, splitter } = this.#root;
-    if (element.attributes.length > 0) this.#isEncoded ||= showsEncoding(element);
+    const { envelope, scope, splitter, references } = this.#root;
     if (element.parent === envelope && element.is(envelope.name.namespace, 'Body')) {
       if (this.#body) throw bodyCountError(2);
       this.#body = element;
@@ -97,6 +104,7 @@ export class EnvelopeStreamReader implements ReadListener {
     const inBody = this.#body !== undefined && element.parent === this.#body;
     if (inBody) this.#openedInBody(element);
     if (this.#isFault) return;
+    references.opened(element, inBody);
     const isHeader = element.parent === envelope && element.is(envelope.name.namespace, 'Header');
     if (isHeader) this.#header = element;
     splitter.opened(element, isHeader, inBody && this.#bodyChildren === 1 && !this.#path.absolute ? START : undefined);
@@ -104,13 +112,10 @@ export class EnvelopeStreamReader implements ReadListener {
 
   closed(element: XmlElement): boolean {
     if (!this.#root || this.#isComplete) return false;
-    const { envelope, splitter } = this.#root;
-    this.#isComplete = element === envelope;
+    const { envelope, splitter, references } = this.#root;
+    if (element === envelope) this.#end = this.#reader.position;
     if (this.#isFault) return true;
-    if (referenceOf(element) !== undefined) {
-      if (this.#isEncoded) this.#refuseReferences();
-      this.#firstReference ??= this.#reader.position;
-    }
+    references.closed(element, this.#reader.position);
     this.#checkRecordSize(this.#reader.position);
     this.#foundBeforeEndTag = splitter.found.length;
     if (splitter.closed(element)) return true;
@@ -119,22 +124,38 @@ export class EnvelopeStreamReader implements ReadListener {
     return false;
   }
 
-  #begin(envelope: XmlElement): { envelope: XmlElement; scope: Scope; splitter: RecordSplitter } {
-    const scope = this.#call.scope(envelopeVersion(envelope), this.#exchange);
-    return { envelope, scope, splitter: new RecordSplitter(this.#path.steps, this.#path.absolute ? START : 0, scope) };
+  #read(text: string): void {
+    try {
+      this.#reader.write(text);
+    } catch (error) {
+      if (this.#isComplete && this.#call.options.lenient && !isWrongEndTag(error)) return;
+      // The parser reports an element as closed before it finds that the end tag has another name.
+      if (isWrongEndTag(error)) this.#root?.splitter.found.splice(this.#foundBeforeEndTag);
+      throw error;
+    }
+  }
+
+  /** A second envelope is no noise: the first may be the request, which the server printed while debugging. */
+  #skipTrailing(text: string): void {
+    const unread = Math.min(text.length, this.#written - this.#end);
+    this.#trailing = this.#trailing.slice(-100) + text.slice(text.length - unread);
+    if (!ENVELOPE_TAG.test(this.#trailing)) return;
+    this.#root?.splitter.found.splice(0);
+    throw new ParseError(
+      'The reply holds a second envelope after the first. Choose one in an ingress plugin, with call().',
+    );
+  }
+
+  #begin(envelope: XmlElement): Root {
+    const version = envelopeVersion(envelope);
+    const scope = this.#call.scope(version, this.#exchange);
+    const splitter = new RecordSplitter(this.#path.steps, this.#path.absolute ? START : 0, scope);
+    return { envelope, scope, splitter, references: new ReferenceWatch(version) };
   }
 
   #openedInBody(element: XmlElement): void {
     this.#bodyChildren += 1;
     this.#isFault ||= isFault(element);
-    if (!this.#isFault && this.#firstReference !== undefined && idOf(element) !== undefined) this.#refuseReferences();
-  }
-
-  #refuseReferences(): never {
-    if (this.#firstReference !== undefined) this.#root?.splitter.found.splice(0);
-    throw new ParseError(
-      'The reply uses references (multiRef), whose targets may come last, so it cannot be streamed. Use call().',
-    );
   }
 
   #checkRecordSize(position: number): void {

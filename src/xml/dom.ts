@@ -25,10 +25,14 @@ function copy(node: XmlChild, outer: Bindings | undefined, document: Document): 
       : document.createProcessingInstruction(node.target, node.text);
   }
   const element = document.createElementNS(node.name.namespace || null, node.name.qualified);
-  for (const [prefix, namespace] of declarationsOf(node, outer)) {
-    element.setAttributeNS(XMLNS_NS, prefix ? `xmlns:${prefix}` : 'xmlns', namespace);
-  }
-  for (const { name, value } of node.attributes) element.setAttributeNS(name.namespace || null, name.qualified, value);
+  // `setAttributeNS` would search the element's attributes each time.
+  const add = (namespace: string, qualified: string, value: string): void => {
+    const attribute = document.createAttributeNS(namespace || null, qualified);
+    element.setAttributeNodeNS(Object.assign(attribute, { value, nodeValue: value }));
+  };
+  for (const [prefix, namespace] of declarationsOf(node, outer))
+    add(XMLNS_NS, prefix ? `xmlns:${prefix}` : 'xmlns', namespace);
+  for (const { name, value } of node.attributes) add(name.namespace, name.qualified, value);
   for (const child of childrenOf(node)) element.appendChild(copy(child, node.bindings, document));
   return element;
 }

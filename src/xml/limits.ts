@@ -2,6 +2,8 @@ import { LimitError } from '../errors.js';
 
 export const DEFAULT_MAX_DEPTH = 512;
 export const DEFAULT_MAX_NODES = 2_500_000;
+/** For a request, which is the user's own. */
+export const NO_LIMITS = { maxDepth: Number.POSITIVE_INFINITY, maxNodes: Number.POSITIVE_INFINITY };
 
 export function tooDeep(maxDepth: number): LimitError {
   return new LimitError(`Elements are nested more than ${maxDepth} deep. Raise maxDepth if that is expected.`, {

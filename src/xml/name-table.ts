@@ -29,6 +29,7 @@ export class NameTable {
   readonly #names = new Map<string, Entry>();
   /** Changes whenever the bindings do. */
   #epoch = 0;
+  #sweepAt = MAX_REMEMBERED;
   #latest: Entry | undefined;
   readonly #fail: (problem: string) => never;
 
@@ -60,6 +61,7 @@ export class NameTable {
     let index = 0;
     // Not deleted: adding and deleting one key again and again takes time in proportion to a Map's size.
     for (const prefix of this.bindings.declared.keys()) this.#inForce.set(prefix, shadowed[index++]);
+    if (this.#inForce.size > this.#sweepAt) this.#sweep();
     this.#epoch += 1;
     this.bindings = this.bindings.outer ?? this.bindings;
   }
@@ -80,6 +82,12 @@ export class NameTable {
     if (qualified.includes(':')) return this.#resolve(qualified).name;
     const key = `@${qualified}`;
     return (this.#names.get(key) ?? this.#remember(key, qualified, '')).name;
+  }
+
+  /** Forgets the prefixes that are out of force. Axis makes up a new one for every element. */
+  #sweep(): void {
+    for (const [prefix, namespace] of this.#inForce) if (namespace === undefined) this.#inForce.delete(prefix);
+    this.#sweepAt = Math.max(MAX_REMEMBERED, 2 * this.#inForce.size);
   }
 
   #resolve(qualified: string): Entry {

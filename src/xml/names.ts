@@ -5,6 +5,8 @@ const START =
 /** A name without a colon, as source for a regular expression with the `u` flag. */
 export const NC_NAME = `[${START}][\\u0300-\\u036F${START}\\-.0-9\\xB7\\u203F\\u2040]*`;
 
+/** Far past any real name, and well short of what overflows the stack of the regular expression. */
+const MAX_NAME_LENGTH = 100_000;
 const QUALIFIED_NAME = new RegExp(`^(?:${NC_NAME}:)?${NC_NAME}$`, 'u');
 
 /** A name with its prefix resolved. */
@@ -17,7 +19,7 @@ export interface QName {
 
 /** Whether the text is a legal element or attribute name, with at most one prefix. */
 export function isQualifiedName(name: string): boolean {
-  return QUALIFIED_NAME.test(name);
+  return typeof name === 'string' && name.length <= MAX_NAME_LENGTH && QUALIFIED_NAME.test(name);
 }
 
 export function isPrefix(name: string): boolean {

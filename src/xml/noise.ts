@@ -9,5 +9,7 @@ export function trimNoise(text: string, rootLocalName: string): string {
   if (!start) return text;
   const endTag = text.lastIndexOf(`</${start[1]}`);
   const end = endTag < start.index ? -1 : text.indexOf('>', endTag);
-  return text.slice(start.index, end < 0 ? undefined : end + 1);
+  // A second root is no noise: the first may be the request, which the server printed while debugging.
+  const isWhole = end >= 0 && !rootTagPattern(rootLocalName).test(text.slice(end));
+  return text.slice(start.index, isWhole ? end + 1 : undefined);
 }

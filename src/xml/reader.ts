@@ -1,13 +1,14 @@
 import type { SaxesAttributePlain, SaxesParser } from 'saxes';
 import { ParseError } from '../errors.js';
+import { hasTwins, readAttributes } from './attributes.js';
+import { brief } from './brief.js';
 import { flatten } from './flatten.js';
+import { LeadingBlanks } from './leading-blanks.js';
 import { DEFAULT_MAX_DEPTH, DEFAULT_MAX_NODES, tooDeep, tooManyNodes } from './limits.js';
 import { NameTable } from './name-table.js';
-import { expandedName } from './names.js';
 import { createSaxesParser, pendingText } from './saxes.js';
 import { NO_ATTRIBUTES, NO_NAME, type XmlAttribute, type XmlChild, XmlElement, XmlRemark } from './tree.js';
 
-const LEADING_BLANKS = /^[ \t\r\n\uFEFF]*/;
 /** An attribute takes about three times the memory of an element while its tag is read. */
 const ATTRIBUTE_WEIGHT = 3;
 const MAX_SLICE = 1024 * 1024;
@@ -47,15 +48,14 @@ export class TreeReader {
   #attributes: SaxesAttributePlain[] = [];
   #nodes = 0;
   #unflattened = 0;
-  /** Blanks before the declaration, which are skipped and still count in positions. */
-  #skipped = '';
-  #started: boolean;
+  /** Absent in a fragment, whose blanks are text. */
+  readonly #blanks: LeadingBlanks | undefined;
 
   constructor(options: ReadOptions = {}, listener?: ReadListener) {
     this.#maxDepth = options.maxDepth ?? DEFAULT_MAX_DEPTH;
     this.#maxNodes = options.maxNodes ?? DEFAULT_MAX_NODES;
     this.#listener = listener;
-    this.#started = options.fragment !== undefined;
+    this.#blanks = options.fragment ? undefined : new LeadingBlanks();
     this.#names = new NameTable(options.fragment, (problem) => this.#fail(problem));
     this.#current = new XmlElement(NO_NAME, undefined, NO_ATTRIBUTES, this.#names.bindings);
     this.#parser = this.#createParser(options);
@@ -67,10 +67,8 @@ export class TreeReader {
   }
 
   write(text: string): void {
-    const blanks = this.#started ? '' : (LEADING_BLANKS.exec(text)?.[0] ?? '');
-    this.#skipped += blanks;
-    this.#started ||= blanks.length < text.length;
-    for (let at = blanks.length; at < text.length; at += MAX_SLICE) this.#writeSlice(text.slice(at, at + MAX_SLICE));
+    const start = this.#blanks?.skip(text) ?? 0;
+    for (let at = start; at < text.length; at += MAX_SLICE) this.#writeSlice(text.slice(at, at + MAX_SLICE));
   }
 
   /** Checks that the document is complete, and gives it. */
@@ -156,32 +154,10 @@ export class TreeReader {
   }
 
   #takeAttributes(): readonly XmlAttribute[] {
-    const written = this.#attributes;
+    const attributes = readAttributes(this.#attributes, this.#names);
     this.#attributes = [];
-    let declared: Map<string, string> | undefined;
-    let plain = 0;
-    for (const attribute of written) {
-      if (attribute.name === 'xmlns' || (attribute.name.startsWith('xmlns:') && attribute.name !== 'xmlns:')) {
-        declared ??= new Map();
-        declared.set(attribute.name.slice('xmlns:'.length), attribute.value);
-      } else {
-        written[plain++] = attribute;
-      }
-    }
-    if (declared) this.#names.enter(declared);
-    if (plain === 0) return NO_ATTRIBUTES;
-    written.length = plain;
-    const attributes = written.map(({ name, value }) => ({ name: this.#names.attribute(name), value: flatten(value) }));
-    if (plain > 1) this.#refuseTwins(attributes);
+    if (hasTwins(attributes)) this.#fail('an attribute is repeated under another prefix');
     return attributes;
-  }
-
-  /** The parser has compared the names as written. Two prefixes may still stand for one namespace. */
-  #refuseTwins(attributes: readonly XmlAttribute[]): void {
-    const prefixed = attributes.filter(({ name }) => name.prefix !== '');
-    if (prefixed.length > 1 && new Set(prefixed.map(({ name }) => expandedName(name))).size < prefixed.length) {
-      this.#fail('an attribute is repeated under another prefix');
-    }
   }
 
   #remark(remark: XmlRemark): void {
@@ -203,11 +179,8 @@ export class TreeReader {
   }
 
   #fail(problem: string): never {
-    const skippedLines = this.#skipped.split(/\r\n?|\n/);
-    const line = this.#parser.line + skippedLines.length - 1;
-    const indent = this.#parser.line === 1 ? (skippedLines.at(-1)?.length ?? 0) : 0;
-    const column = Math.max(1, this.#parser.column + indent);
-    throw new ParseError(`Malformed XML at line ${line}, column ${column}: ${problem}.`, { line, column });
+    const { line, column } = this.#blanks?.placeOf(this.#parser.line, this.#parser.column) ?? this.#parser;
+    throw new ParseError(`Malformed XML at line ${line}, column ${column}: ${brief(problem, 200)}.`, { line, column });
   }
 }
 

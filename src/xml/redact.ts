@@ -1,13 +1,27 @@
+import { flatten } from './flatten.js';
 import { localNameOf } from './names.js';
+import { escapeText } from './write/escape.js';
 
 export const REDACTED = '[redacted]';
 
 const SECRET_NAME =
   /pass(?:w(?:or)?d|wort|phrase|code)|^(?:pass|pwd?|pin|key)$|pwd|secret|token|(?:api|access|licen[cs]e|private|auth|user|session)[-_.]?key|session[-_.]?id|credential|authori[sz]ation$|authentication|nonce/i;
-/** CDATA, a comment or instruction, a tag, or text. Each may be cut short: broken replies are logged too. */
+/**
+ * CDATA, a comment or instruction, a tag, or text. Each may be cut short: broken replies are logged too. The
+ * bound on a tag's parts keeps the search within its stack.
+ */
 const PIECES =
-  /<!\[CDATA\[[\s\S]*?(?:\]\]>|$)|<!--[\s\S]*?(?:-->|$)|<\?[\s\S]*?(?:\?>|$)|<(\/?)([^\s<>/]+)(?:[^<>"']+|"[^"<]*"?|'[^'<]*'?)*>?|[^<]+|</g;
+  /<!\[CDATA\[[\s\S]*?(?:\]\]>|$)|<!--[\s\S]*?(?:-->|$)|<\?[\s\S]*?(?:\?>|$)|<(\/?)([^\s<>/]+)(?:[^<>"']+|"[^"<]*"?|'[^'<]*'?){0,500000}>?|[^<]+|</g;
 const ATTRIBUTE = /(?<=\s)([^\s=]+)(\s*=\s*)(?:"([^"]*)"?|'([^']*)'?)/g;
+/** `name=value` as in a connection string or a query, and `"name": "value"` as in JSON. */
+const PAIR_NAME = /(?<![\w.-])([\w.-]+)(?:=(?!["'])|"\s*:\s*)/g;
+const PAIR_VALUE = /^(?:"(?:[^"\\]|\\.)*"?|[^\s;&,<>"'{}[\]]+)/;
+const REFERENCE = /&(?:(lt|gt|quot|apos|amp)|#(\d{1,6}|x[\da-fA-F]{1,5}));/g;
+const ESCAPED_TAG = /&(?:amp;)?(?:lt|#0*60|#x0*3c);/i;
+const NAMED: Readonly<Record<string, string>> = { lt: '<', gt: '>', quot: '"', apos: "'", amp: '&' };
+/** How many documents deep, each quoted in the one before, secrets are looked for. What is deeper is hidden whole. */
+const MAX_QUOTING = 4;
+const BLOCK_LENGTH = 64 * 1024;
 
 /** Whether a name is one that usually holds a secret, or one of the user's own list. */
 export function isSecretName(name: string, extraNames: readonly string[] = []): boolean {
@@ -20,6 +34,22 @@ export function isSecretName(name: string, extraNames: readonly string[] = []): 
  * `key` (XML-RPC members, property lists). The markup stays, and the text need not be well-formed.
  */
 export function redactXml(xml: string, extraNames: readonly string[] = []): string {
+  return redactDocument(xml, extraNames, 0);
+}
+
+/** As `redactXml`, for the short text of an error, in which a server may also quote JSON or a connection string. */
+export function redactMessage(text: string, extraNames: readonly string[] = []): string {
+  let result = redactXml(text, extraNames);
+  for (const { 0: opening, 1: name = '', index } of [...result.matchAll(PAIR_NAME)].reverse()) {
+    if (!isSecretName(name, extraNames)) continue;
+    const valueAt = index + opening.length;
+    result = result.slice(0, valueAt) + result.slice(valueAt).replace(PAIR_VALUE, REDACTED);
+  }
+  return result;
+}
+
+function redactDocument(xml: string, extraNames: readonly string[], quoting: number): string {
+  if (quoting > MAX_QUOTING) return REDACTED;
   /** How many elements are open, counted from the secret one. */
   let secretDepth = 0;
   let openName = '';
@@ -29,10 +59,10 @@ export function redactXml(xml: string, extraNames: readonly string[] = []): stri
     if (text.trim() === '') return text;
     if (secretDepth > 0) return REDACTED;
     if (/^(?:name|key)$/i.test(openName)) valueIsSecret = isSecretName(text.trim(), extraNames);
-    return redactQuotedXml(text, extraNames);
+    return redactQuotedXml(text, extraNames, quoting + 1);
   };
 
-  return xml.replace(PIECES, (piece: string, slash?: string, name?: string) => {
+  return replaceEach(xml, PIECES, ([piece, slash, name]) => {
     if (name === undefined) return piece.startsWith('<?') ? piece : redactText(piece);
     openName = slash ? '' : localNameOf(name);
     if (slash) {
@@ -45,6 +75,23 @@ export function redactXml(xml: string, extraNames: readonly string[] = []): stri
     if (!piece.endsWith('/>') && (isSecret || tag.namesSecret)) secretDepth += 1;
     return tag.text;
   });
+}
+
+/** As `replace`, which would collect all the matches first and so take many times the memory of a large text. */
+function replaceEach(text: string, pattern: RegExp, replacement: (match: RegExpExecArray) => string): string {
+  const blocks: string[] = [];
+  let block = '';
+  let copied = 0;
+  for (const match of text.matchAll(pattern)) {
+    const replaced = replacement(match);
+    if (replaced === match[0]) continue;
+    block += text.slice(copied, match.index) + replaced;
+    copied = match.index + match[0].length;
+    if (block.length < BLOCK_LENGTH) continue;
+    blocks.push(flatten(block));
+    block = '';
+  }
+  return blocks.join('') + block + text.slice(copied);
 }
 
 function redactAttributes(
@@ -65,18 +112,19 @@ function redactAttributes(
 }
 
 /** Many services carry a second document, escaped or in CDATA, inside a string. */
-function redactQuotedXml(text: string, extraNames: readonly string[]): string {
+function redactQuotedXml(text: string, extraNames: readonly string[], quoting: number): string {
   const [opening = ''] = /^<!(?:\[CDATA\[|--)/.exec(text) ?? [];
   if (opening) {
     const [closing = ''] = /(?:\]\]>|-->)$/.exec(text.slice(-3)) ?? [];
     const inner = text.slice(opening.length, text.length - closing.length);
-    // Without its `!`, a nested opening cannot make this recurse without end.
-    const plain = inner.replaceAll('<!', '<');
-    const redacted = redactXml(plain, extraNames);
-    return redacted === plain ? text : opening + redacted + closing;
+    return opening + redactDocument(inner, extraNames, quoting) + closing;
   }
-  if (!text.includes('&lt;')) return text;
-  const unescaped = text.replaceAll('&lt;', '<').replaceAll('&gt;', '>').replaceAll('&quot;', '"');
-  const redacted = redactXml(unescaped, extraNames);
-  return redacted === unescaped ? text : redacted.replaceAll('<', '&lt;').replaceAll('>', '&gt;');
+  if (!ESCAPED_TAG.test(text)) return text;
+  const unescaped = replaceEach(
+    text,
+    REFERENCE,
+    ([, name = '', code]) => NAMED[name] ?? String.fromCodePoint(Number(`0${code}`)),
+  );
+  const redacted = redactDocument(unescaped, extraNames, quoting);
+  return redacted === unescaped ? text : escapeText(redacted);
 }

@@ -1,3 +1,4 @@
+import { brief } from './brief.js';
 import { localNameOf, prefixOf, type QName } from './names.js';
 import { XSI_NAMESPACES } from './namespaces.js';
 
@@ -113,10 +114,28 @@ export class XmlElement {
   /** Where the element stands, for messages: `/Envelope/Body/List/Item[3]`. */
   location(): string {
     if (!this.parent) return '';
-    const namesakes = this.parent.elements().filter((sibling) => sibling.name.localName === this.name.localName);
-    const position = namesakes.length > 1 ? `[${namesakes.indexOf(this) + 1}]` : '';
-    return `${this.parent.location()}/${this.name.localName}${position}`;
+    const position = positionsIn(this.parent).get(this);
+    return `${this.parent.location()}/${brief(this.name.localName)}${position ? `[${position}]` : ''}`;
   }
+}
+
+const positions = new WeakMap<XmlElement, Map<XmlElement, number>>();
+
+/** The place of each child among its namesakes, if it has any. Remembered, since every record of a list may fail. */
+function positionsIn(parent: XmlElement): Map<XmlElement, number> {
+  let known = positions.get(parent);
+  if (known) return known;
+  known = new Map();
+  const latest = new Map<string, XmlElement>();
+  for (const child of parent.elements()) {
+    const previous = latest.get(child.name.localName);
+    latest.set(child.name.localName, child);
+    if (!previous) continue;
+    const position = known.get(previous) ?? 1;
+    known.set(previous, position).set(child, position + 1);
+  }
+  positions.set(parent, known);
+  return known;
 }
 
 /** The parent of a streamed record. It stands for the rest of the reply, which is not kept. */

@@ -4,7 +4,9 @@ const INTEGER = /^[+-]?\d+$/;
 const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)$/;
 const DOUBLE = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?$/;
 const DURATION = /^-?P(?=.)(?:\d+Y)?(?:\d+M)?(?:\d+D)?(?:T(?=.)(?:\d+H)?(?:\d+M)?(?:(?:\d+(?:\.\d*)?|\.\d+)S)?)?$/;
-const NOT_BASE64 = /[^A-Za-z0-9+/]/;
+const NOT_BASE64 = /[^A-Za-z0-9+/= \t\r\n]/;
+const PADDING = /^=[ \t\r\n]*(?:=[ \t\r\n]*)?$/;
+const SPACE = /[ \t\r\n]/;
 const NOT_HEX = /[^0-9A-Fa-f]/;
 const SPECIAL_DOUBLES: ReadonlyMap<string, number> = new Map([
   ['INF', Number.POSITIVE_INFINITY],
@@ -63,10 +65,16 @@ export function readDuration(text: string): string | undefined {
 
 /** Checked first, because Node's decoder skips what it does not understand. */
 export function readBase64(text: string): Uint8Array | undefined {
-  const compact = text.replace(/[ \t\r\n]+/g, '');
-  const padding = compact.endsWith('==') ? 2 : Number(compact.endsWith('='));
-  if (compact.length % 4 !== 0 || NOT_BASE64.test(compact.slice(0, compact.length - padding))) return undefined;
-  return new Uint8Array(Buffer.from(compact, 'base64'));
+  const paddingAt = text.indexOf('=');
+  if (NOT_BASE64.test(text) || (paddingAt >= 0 && !PADDING.test(text.slice(paddingAt)))) return undefined;
+  return lengthWithoutSpace(text) % 4 === 0 ? new Uint8Array(Buffer.from(text, 'base64')) : undefined;
+}
+
+/** Counted, because removing millions of spaces takes many times the text's memory. */
+function lengthWithoutSpace(text: string): number {
+  let { length } = text;
+  if (SPACE.test(text)) for (let at = 0; at < text.length; at += 1) if (isSpace(text.charCodeAt(at))) length -= 1;
+  return length;
 }
 
 export function readHex(text: string): Uint8Array | undefined {

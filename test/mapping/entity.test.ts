@@ -181,3 +181,26 @@ test('a node has the same readers, and its name, children, text, XML and DOM', a
   expect(String(node)).toMatch(/^<A xmlns="urn:example:shop" .*><B>1<\/B><B>2<\/B><\/A>$/);
   expect(node.dom().documentElement.lastChild.textContent).toBe('2');
 });
+
+test.each(['Credentials/Value', 'Password/text()', 'string(Password)', "Item[@name='token']"])(
+  'an error does not quote the secret at %s',
+  async (path) => {
+    const reply = await replyWith(
+      '<Credentials><Value>hunter2</Value></Credentials><Password>hunter2</Password><Item name="token">hunter2</Item>',
+    );
+    expect(inspect(await failure(() => reply.one(path, xs.int)))).not.toContain('hunter2');
+  },
+);
+
+test('an error quotes a value that was only looked up by a key, and says which namesake holds it', async () => {
+  const reply = await replyWith('<A/><Item key="a">x</Item><B/><Item key="b">y</Item>');
+  expect(() => reply.one("Item[@key='a']", xs.int)).toThrow(/Reply\/Item\[1\]: "x"/);
+  expect(() => reply.one("Item[@key='b']", xs.int)).toThrow(/Reply\/Item\[2\]: "y"/);
+  expect(() => reply.one('B', xs.int)).toThrow(/Reply\/B: ""/);
+});
+
+test('each record reads what stands beside it in its own list', async () => {
+  const reply = await replyWith('<L><C>1</C><R/><R/></L><L><C>2</C><R/></L><C>3</C>');
+  const record = entity({ own: one('../C', xs.int), outer: one('../../C', xs.int) }, Object.values);
+  expect(reply.all('L/R', record).map(String)).toEqual(['1,3', '1,3', '2,3']);
+});

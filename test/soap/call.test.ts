@@ -210,3 +210,32 @@ describe('with the hydra', () => {
     expect(requests).toHaveLength(variants.length + 2);
   });
 });
+
+test.each([
+  { contentType: 'text/xml; charset=ISO-8859-1' },
+  { headers: { 'Content-Type': 'text/xml; charset=ISO-8859-1' } },
+])('a request is written in the charset that %j names', async (options) => {
+  const { service, requests } = await answering(wrapped(''), options);
+  await service.call('Op', { A: 'é€' });
+  expect(requests[0].body.toString('latin1')).toMatch(/^<\?xml[^>]*"ISO-8859-1".*<A>é&#8364;<\/A>/);
+});
+
+test.each([
+  ['a connection string', 'Cannot open Server=db;User=shop;Password=hunter2;Pooling=true'],
+  ['a query', 'GET url=http://127.0.0.1/?a=1&amp;apiKey=hunter2 failed'],
+  ['JSON', '{"message": "no", "request": {"password": "a \\" hunter2"}}'],
+])('an error hides a secret that the server quotes in %s', async (_, text) => {
+  for (const body of [fault(text), text]) {
+    const printed = inspect(await failure(replyTo(body, {}, { status: 500 })));
+    expect(printed).toContain('[redacted]');
+    expect(printed).not.toContain('hunter2');
+  }
+});
+
+test('an error stays brief, however long the names in the reply are', async () => {
+  const name = 'я'.repeat(5000);
+  const reply = await replyTo(wrapped(`<${name}><${name}/></${name}>`));
+  const works = [replyTo(wrapped(`<p:${name}/>`)), replyTo(fault('No', '', name))].map(failure);
+  works.push(...['Other', '*'].map((path) => failure(() => reply.one(path, xs.int))));
+  for (const { message } of await Promise.all(works)) expect(message.length).toBeLessThan(600);
+});

@@ -222,3 +222,35 @@ describe('a ValidationError, before anything is sent', () => {
     expect(await failure(() => create(options))).toMatchObject({ name: 'ValidationError', path });
   });
 });
+
+test.each([
+  ['a plain object', { '@xmlns': 'urn:other', B: 1 }],
+  ['mustUnderstand', xml.mustUnderstand({ '@xmlns': 'urn:other', B: 1 })],
+  ['typed', xml.typed('tns:T', { '@xmlns': 'urn:other', B: 1 })],
+  ['a callback', (builder) => builder.att('xmlns', 'urn:other').ele('B')],
+])('an element is in the default namespace that %s declares on it', async (_, value) => {
+  for (const options of [{}, { prefix: 'm' }, { qualified: false }]) {
+    const text = await create(options).envelope('Op', { A: value }, { soapHeaders: { A: value } });
+    const [header, body] = parseXml(text).elements()[0].elements();
+    const written = [header.elements()[0], body.elements()[0].elements()[0]];
+    const namespaces = written.flatMap((element) => [element, ...element.elements()]).map(({ name }) => name.namespace);
+    expect(namespaces, text).toEqual(Array(4).fill('urn:other'));
+  }
+});
+
+test.each([
+  ['the end of CDATA in ready XML', xml.raw('a]]>b')],
+  ['a reserved namespace', { '@xmlns:p': 'http://www.w3.org/XML/1998/namespace' }],
+  ['a missing type', xml.typed(undefined, 1)],
+  ['a missing item type', xml.array(undefined, [1])],
+  ['a reserved name in a builder', (builder) => builder.ele('urn:a', 'xmlns')],
+  ['a builder that climbs out of its element', (builder) => builder.up().ele('Lost')],
+])('refuses %s', async (_, value) => {
+  const error = await failure(bodyOf({ A: value }));
+  expect([error.constructor, error.path]).toEqual([ValidationError, expect.stringMatching(/^Op\.A/)]);
+});
+
+test('ready XML may hold CDATA, and is not bound by the limits on replies', async () => {
+  const deep = `${'<a>'.repeat(600)}<![CDATA[x]]>${'</a>'.repeat(600)}`;
+  expect(await create().envelope('Op', xml.raw(deep))).toContain(deep);
+});

@@ -125,3 +125,13 @@ test('errors and services print briefly, with no credentials, even when the serv
     expect(printed.length).toBeLessThan(4000);
   }
 });
+
+test.each([
+  ['undeclared:Client', 'Client'],
+  ['s:500', '500'],
+  ['http://example.com/faults/7', 'http://example.com/faults/7'],
+  ['urn:shop:Closed', 'urn:shop:Closed'],
+  ['Error: no stock', 'Error: no stock'],
+])('the code %s has the local name %s', async (code, localName) => {
+  expect((await failure(replyTo(fault('No', '', code)))).code.localName).toBe(localName);
+});

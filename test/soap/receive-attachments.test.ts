@@ -90,7 +90,7 @@ test.each([
     TYPE,
     /cut short/,
   ],
-  [multipart([[[], ROOT]]), 'multipart/related', /no boundary/],
+  [Buffer.from('No delimiter'), 'multipart/related', /no boundary/],
   [multipart([[[], ROOT]]), 'multipart/related; boundary=c', /not in it/],
   [multipart([[[], ROOT]]), `${TYPE}; start="<gone>"`, /root part/],
   [

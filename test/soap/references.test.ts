@@ -1,5 +1,6 @@
 import { byType, entity, LimitError, one, ParseError, xs } from 'soap-hydra';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
+import { parseXml } from '../../src/xml/reader.js';
 import { envelope, failure, replyTo, SOAP_12, wrapped } from '../support/soap.js';
 
 const ENCODING = 'http://schemas.xmlsoap.org/soap/encoding/';
@@ -92,4 +93,67 @@ test('only repeats count against the expansion limit, and depth counts after exp
     ),
   );
   expect([error.constructor, error.limit]).toEqual([LimitError, 'maxExpansionBytes']);
+});
+
+test("a literal reply may link to its own root's id", async () => {
+  const reply = await replyTo(envelope('<Page id="top"><Link href="#top"/></Page>'));
+  expect(reply.toObject()).toEqual({ '@id': 'top', Link: { '@href': '#top' } });
+});
+
+test('a ref in no namespace is a reference in 1.2, and data in 1.1', async () => {
+  const body = '<R><a ref="#1"/></R><multiRef id="1">7</multiRef>';
+  expect((await replyTo(envelope(body, { namespace: SOAP_12 }))).toObject()).toEqual({ a: '7' });
+  expect((await replyTo(encoded(body))).toObject()).toEqual({ a: { '@ref': '#1' } });
+});
+
+test.each([
+  ['a prefix that the target lacks', '<p:a xmlns:p="urn:a" href="#1"/>', 'xmlns:t="urn:t" xsi:type="t:T"', 'urn:a'],
+  [
+    'a prefix that means another thing there',
+    '<p:a xmlns:p="urn:a" href="#1"/>',
+    'xmlns:p="urn:t" xsi:type="p:T"',
+    'urn:a',
+  ],
+  ['a default namespace', '<a xmlns="urn:a" href="#1"/>', 'xmlns:t="urn:t" xsi:type="t:T"', 'urn:a'],
+  ['no namespace, where the target has a default', '<a href="#1"/>', 'xmlns="urn:t" xsi:type="T"', ''],
+  ['a type of its own', '<a xmlns:p="urn:t" xsi:type="p:T" href="#1"/>', 'xmlns:p="urn:other"', ''],
+])('a reference with %s keeps its namespace and type', async (_, reference, attributes, namespace) => {
+  const reply = await replyTo(encoded(`<R>${reference}</R><m id="1" ${attributes}><v xmlns="">1</v></m>`), {
+    namespaces: { t: 'urn:t' },
+  });
+  expect(reply.one('*', byType({ 't:T': entity({ v: one('v', xs.int) }) }))).toEqual({ v: 1 });
+  const node = reply.one('*', xs.node);
+  const [written] = parseXml(String(node)).elements();
+  expect([written.name.namespace, node.dom().documentElement.namespaceURI ?? '']).toEqual([namespace, namespace]);
+  expect(written.resolve(written.xsi('type'))).toEqual({ namespace: 'urn:t', localName: 'T' });
+  expect(written.elements()[0].name.namespace).toBe('');
+});
+
+describe("WCF's z:Ref", () => {
+  const contract = (content) =>
+    replyTo(envelope(`<R xmlns:z="http://schemas.microsoft.com/2003/10/Serialization/">${content}</R>`));
+
+  test('reads as its target and not as nil, and leaves an href alone', async () => {
+    const reply = await contract('<a z:Id="1">Ulm</a><b z:Ref="1" xsi:nil="true"/><c href="#1"/>');
+    expect([reply.optional('b', xs.string), reply.one('c/@href', xs.string)]).toEqual(['Ulm', '#1']);
+  });
+
+  test('stays as written where it points at an element around it', async () => {
+    const reply = await contract(
+      '<a z:Id="i1"><n>1</n><child z:Id="i2"><n>2</n><parent z:Ref="i1"/></child></a><b z:Ref="i2"/>',
+    );
+    expect(reply.one('a/child/parent', xs.node).toObject()).toEqual({ '@Ref': 'i1' });
+    expect(reply.all('b/n | b/parent/n', xs.int)).toEqual([2, 1]);
+  });
+
+  test('is refused when it dangles', async () => {
+    await expect(contract('<b z:Ref="1" xsi:nil="true"/>')).rejects.toThrow(/dangling/);
+  });
+});
+
+test('targets that stand inside each other count against the expansion limit', async () => {
+  const each = (make) => Array.from({ length: 100 }, (_, id) => make(id)).join('');
+  const nested = each((id) => `<m id="${id}">`) + '<v/>'.repeat(100) + each(() => '</m>');
+  const body = encoded(`<R>${nested}${each((id) => `<a href="#${id}"/>`)}</R>`);
+  expect(await failure(replyTo(body, { maxExpansionBytes: 100_000 }))).toMatchObject({ limit: 'maxExpansionBytes' });
 });

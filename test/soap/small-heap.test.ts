@@ -21,6 +21,9 @@ test.each([
   ['manyEscapes', 'read 61620'],
   ['lineEnds', 'read 62914560'],
   ['cdata', 'read 15728640'],
+  ['blankLines', 'ParseError'],
+  ['longName', 'ParseError'],
+  ['spacedBase64', 'read 0'],
   ['allowed', 'read 335544'],
 ])('under a 512 MB heap, the reply "%s" gives %s', { timeout: 120_000 }, async (name, outcome) => {
   const { stdout } = await promisify(execFile)(process.execPath, [

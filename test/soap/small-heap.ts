@@ -53,6 +53,16 @@ const REPLIES = {
   manyEscapes: () => [body('<R>', filled(`<Row><Id>1</Id>${'x&lt;'.repeat(200)}</Row>`), '</R>')],
   lineEnds: () => [body('<R>', filled('x\r'), '</R>')],
   cdata: () => [body('<R>', filled('<![CDATA[xy]]>xy'), '</R>')],
+  blankLines: () => [Buffer.concat([filled('\n'), Buffer.from('<')])],
+  longName: () => [body('<p:', Buffer.alloc(40 * MIB, 'я'), '/>')],
+  spacedBase64: () => [
+    Buffer.concat(
+      ['--b\r\nContent-Transfer-Encoding: base64\r\n\r\n', filled('I C A g '), '\r\n--b--'].map((piece) =>
+        Buffer.from(piece),
+      ),
+    ),
+    { 'content-type': 'multipart/related; boundary=b' },
+  ],
   allowed: () => [body('<R>', filled(RECORD, 56 * MIB), '</R>')],
 };
 

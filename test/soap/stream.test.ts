@@ -180,3 +180,48 @@ test('lenient works, checkHeader runs, and a plugin that needs the whole reply i
     /ingress/,
   );
 });
+
+test.each(["//*[local-name()='Row']/*", "//*[@kind='row']/Id"])('%s keeps one record at a time', async (path) => {
+  const { service } = await answering(wrapped(rows(500).replaceAll('<Row>', '<Row kind="row">')));
+  const limits = { maxNodes: 30 };
+  expect(await collect(service.stream('List', {}, path, xs.int, limits))).toEqual([...Array(500).keys()]);
+  const whole = path.slice(0, path.lastIndexOf('/'));
+  expect(await collect(service.stream('List', {}, whole, row, limits))).toEqual([...Array(500).keys()]);
+});
+
+test.each([
+  ['before their references', '<multiRef id="1"><Id>1</Id></multiRef><R><Row href="#1"/></R>'],
+  [
+    'that show their encoding late',
+    '<R><Row href="#1"/><a id="1" s:encodingStyle="http://schemas.xmlsoap.org/soap/encoding/"><Id>1</Id></a></R>',
+  ],
+  [
+    'of WCF',
+    '<R xmlns:z="http://schemas.microsoft.com/2003/10/Serialization/"><a z:Id="1"><Id>1</Id></a><Row z:Ref="1"/></R>',
+  ],
+])('targets %s are resolved by call, and refused by stream', async (_, body) => {
+  const { service } = await answering(envelope(body));
+  expect((await service.call('List')).all('//Row', row)).toEqual([1]);
+  const seen = [];
+  await expect(collect(service.stream('List', {}, '//Row', xs.node), seen)).rejects.toThrow(/references.*call\(\)/);
+  expect(seen).toEqual([]);
+});
+
+test('a match in the Header is not given before a fault that comes later', async () => {
+  const text = fault('No').replace('<s:Body>', `<s:Header>${rows(1)}</s:Header>|<s:Body>`);
+  const [first, second] = text.split('|');
+  const records = await streaming((response) =>
+    response.write(first, () => setTimeout(() => response.end(second), 50)),
+  );
+  await expect(records.next()).rejects.toThrow(SoapFault);
+});
+
+test.each(['s', 'other'])(
+  'lenient does not take the first of two envelopes (prefix %s) for the reply',
+  async (prefix) => {
+    const second = wrapped(rows(2)).replace(/\bs(?=:|=)/g, prefix);
+    const { service } = await answering(`Got: ${wrapped(rows(1))}\n${second}`, { lenient: true });
+    await expect(service.call('List')).rejects.toThrow(ParseError);
+    await expect(collect(service.stream('List', {}, '//Row', row))).rejects.toThrow(/second envelope/);
+  },
+);

@@ -76,3 +76,12 @@ test('makes a DOM without changing U+2028 or U+0085, and without console output'
   expect(dom.documentElement.getAttributeNS('u', 'k')).toBe('1');
   for (const spy of printed) expect(spy).not.toHaveBeenCalled();
 });
+
+test('prefixes keep their meaning among many that are each used once', () => {
+  const records = Array.from({ length: 12_000 }, (_, n) => `<ns${n}:a xmlns:ns${n}="urn:${n}"/>`).join('');
+  const names = root(`<r xmlns:p="urn:p">${records}<p:z/></r>`)
+    .elements()
+    .map(({ name }) => name.namespace);
+  expect(names.slice(-2)).toEqual(['urn:11999', 'urn:p']);
+  expect(() => root(`<r>${records}<ns1:a/></r>`)).toThrow(/not declared/);
+});

@@ -1,4 +1,3 @@
-import { ServiceError } from '../../errors.js';
 import { isThenable } from '../../service/plugin.js';
 import { XML_NS, XMLNS_NS } from '../../xml/namespaces.js';
 import { Markup } from '../../xml/write/element.js';
@@ -26,14 +25,16 @@ const [ELEMENT, TEXT, CDATA, COMMENT] = [1, 3, 4, 8];
  * the same checks, escaping and namespace rules as an object.
  */
 export function objectFromBuilder(build: BuildXml, writer: BodyWriter): Record<string, unknown> {
-  const builder = xmlbuilder().fragment().ele('element');
+  const fragment = xmlbuilder().fragment();
+  const builder = fragment.ele('element');
   try {
     if (isThenable(build(builder))) writer.fail('A builder callback must be synchronous. Await its data first.');
   } catch (cause) {
-    if (cause instanceof ServiceError || !(cause instanceof Error) || cause.name !== 'InvalidCharacterError')
-      throw cause;
-    writer.fail(`The builder was given an illegal name: ${cause.message}`);
+    if (!(cause instanceof Error && /^(?:InvalidCharacter|Namespace)Error$/.test(cause.name))) throw cause;
+    writer.fail(`The builder was given an illegal name, or CDATA that only xml.cdata() can split: ${cause.message}`);
   }
+  if (fragment.node.childNodes.length > 1)
+    writer.fail('The builder wrote outside its element. It has an up() too many.');
   return toObject(builder.node as unknown as BuiltNode, '', writer);
 }
 

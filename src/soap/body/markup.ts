@@ -1,4 +1,5 @@
 import { ParseError } from '../../errors.js';
+import { NO_LIMITS } from '../../xml/limits.js';
 import { parseXml } from '../../xml/reader.js';
 import { Markup } from '../../xml/write/element.js';
 import { cdataSections } from '../../xml/write/escape.js';
@@ -18,7 +19,10 @@ export function raw(xml: string): XmlValue {
     if (typeof xml !== 'string') writer.fail('xml.raw() takes a string.');
     const content = scalarText(xml, writer).replace(/^\uFEFF?\s*<\?xml\s[^>]*\?>/, '');
     try {
-      parseXml(content, { fragment: inheritedPrefixes(content, writer) });
+      const options = { ...NO_LIMITS, fragment: inheritedPrefixes(content, writer) };
+      parseXml(content, options);
+      // The parser finds this mistake only inside an element.
+      if (content.includes(']]>')) parseXml(`<a>${content}</a>`, options);
     } catch (error) {
       if (!(error instanceof ParseError)) throw error;
       writer.fail(`xml.raw() takes well-formed XML; text needs no wrapper. ${error.message}`);

@@ -6,6 +6,7 @@ import { Markup, OutElement } from '../../xml/write/element.js';
 import { writeXml } from '../../xml/write/writer.js';
 import type { Dialect } from '../dialect.js';
 import type { Attachment } from '../mime/attachment.js';
+import { isAttributeKey, setAttributes } from './attributes.js';
 import { objectFromBuilder } from './builder.js';
 import { isScalar, scalarText, schemaTypeOf } from './scalar.js';
 import { type BuildXml, XmlValue } from './value.js';
@@ -38,6 +39,11 @@ export class BodyWriter {
   ) {
     this.timeZone = options.timeZone;
     this.packaging = options.packaging;
+  }
+
+  /** The element in hand. Absent for the Body and the Header themselves. */
+  get innermost(): OutElement | undefined {
+    return this.#open.at(-1);
   }
 
   /** Writes a value as the content of an element. */
@@ -114,11 +120,11 @@ export class BodyWriter {
 
   #element(key: string, value: unknown): OutElement {
     if (this.#open.length >= MAX_NESTING) this.fail(`Elements are nested more than ${MAX_NESTING} deep.`);
-    const ownDefault =
-      typeof value === 'object' && value !== null && '@xmlns' in value && value['@xmlns'] !== undefined;
-    const element = ownDefault ? new OutElement(key) : this.#createElement(key);
+    const element = this.#createElement(key);
     this.#open.push(element);
     this.fill(element, value);
+    // An element that declares a default namespace is in it, whatever helper or callback the declaration came from.
+    if (element.name !== key && element.get('xmlns') !== undefined) element.name = key;
     // After the content, which may hold the declaration of this element's own prefix.
     this.declare(element.name);
     this.#open.pop();
@@ -140,7 +146,7 @@ export class BodyWriter {
     this.#objects.push(members);
     const keys = Object.keys(members);
     // Attributes first, whatever their place: they may declare the prefixes that the children use.
-    if (keys.some(isAttributeKey)) this.#setAttributes(element, members, keys.filter(isAttributeKey));
+    if (keys.some(isAttributeKey)) setAttributes(element, members, this);
     for (const key of keys) {
       if (isAttributeKey(key)) continue;
       this.trail.push(key);
@@ -158,39 +164,6 @@ export class BodyWriter {
     }
   }
 
-  #setAttributes(element: OutElement, members: Record<string, unknown>, keys: string[]): void {
-    const isDeclaration = (key: string): boolean => key === '@xmlns' || key.startsWith('@xmlns:');
-    for (const key of [...keys.filter(isDeclaration), ...keys.filter((other) => !isDeclaration(other))]) {
-      const [name, value] = [key.slice(1), members[key]];
-      if (value === undefined) continue;
-      this.trail.push(key);
-      if (!isScalar(value))
-        this.fail('An attribute takes text, a number, a boolean, a Date or bytes; undefined leaves it out.');
-      const text = scalarText(value, this);
-      if (isDeclaration(key)) this.#setDeclaration(element, name, text);
-      else element.set(this.#attributeName(element, name), name === 'xsi:type' ? this.declare(text) : text);
-      this.trail.pop();
-    }
-  }
-
-  #setDeclaration(element: OutElement, name: string, namespace: string): void {
-    if (!isQualifiedName(name) || /:xml(?:ns)?$/.test(name) || (namespace === '' && name !== 'xmlns')) {
-      this.fail('A declaration needs a legal prefix and a namespace that is not empty.');
-    }
-    if (this.#open.at(-1) !== element) this.fail('Declare it on an element inside, or in the namespaces option.');
-    element.set(name, namespace);
-  }
-
-  #attributeName(element: OutElement, name: string): string {
-    const prefix = prefixOf(this.declare(name));
-    const localPart = name.slice(prefix.length);
-    const isTwin = ([other]: [string, string]): boolean =>
-      other !== name && other.endsWith(localPart) && this.namespaceOf(prefixOf(other)) === this.namespaceOf(prefix);
-    if (prefix !== '' && element.attributes.some(isTwin))
-      this.fail('The element has this attribute under another prefix.');
-    return name;
-  }
-
   #declaredAround(attribute: string): string | undefined {
     return this.#open.findLast((element) => element.get(attribute) !== undefined)?.get(attribute);
   }
@@ -206,8 +179,4 @@ export class BodyWriter {
     const kind = typeof value === 'object' ? (value?.constructor?.name ?? 'object') : typeof value;
     return this.fail(`A ${kind} has no XML form. Pass a plain object ({ ...value }), or a string.`);
   }
-}
-
-function isAttributeKey(key: string): boolean {
-  return key.startsWith('@');
 }

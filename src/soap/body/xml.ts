@@ -19,6 +19,7 @@ export interface XmlHelpers {
 
 function typed(type: string, value: XmlInput): XmlValue {
   return new XmlValue((element, writer) => {
+    if (typeof type !== 'string') writer.fail("xml.typed() takes a type such as 'xsd:int', then the value.");
     if (isScalar(value)) element.children.push(scalarText(value, writer, localNameOf(type)));
     else writer.fill(element, value);
     writer.setType(element, type);
@@ -27,7 +28,9 @@ function typed(type: string, value: XmlInput): XmlValue {
 
 function array(itemType: string, items: readonly XmlInput[], itemName = 'item'): XmlValue {
   return new XmlValue((element, writer) => {
-    if (!Array.isArray(items)) writer.fail('xml.array() takes the item type, then an array.');
+    if (typeof itemType !== 'string' || !Array.isArray(items)) {
+      writer.fail('xml.array() takes the item type, then an array.');
+    }
     // An array of arrays has a type such as `xsd:int[]`.
     const [, baseType = '', ranks = ''] = /^(.*?)((?:\[\])*)$/s.exec(itemType) ?? [];
     const isOpen = ranks !== '' || localNameOf(baseType) === 'anyType';

@@ -26,13 +26,20 @@ export function readMultipart(
   type: ContentType,
   maxParts = DEFAULT_MAX_PARTS,
 ): { root: ReceivedAttachment; others: ReceivedAttachment[] } {
-  const boundary = type.parameters.get('boundary');
+  const boundary = type.parameters.get('boundary') || openingBoundary(asBuffer(body));
   if (!boundary) throw new ParseError('The reply is multipart, but its Content-Type names no boundary.');
   const parts = split(asBuffer(body), boundary, maxParts).map(readPart);
   const start = type.parameters.get('start');
   const root = start ? parts.find(({ id }) => id === bare(start)) : parts[0];
   if (!root) throw new ParseError(`The multipart reply lacks its root part${start ? `, ${start}` : ''}.`);
   return { root, others: parts.filter((part) => part !== root) };
+}
+
+/** Whether a body that is labelled as multipart is just XML. */
+export function isBareDocument(body: Uint8Array, type: ContentType): boolean {
+  const bytes = asBuffer(body);
+  if (!bytes.toString('utf8', 0, 100).trimStart().startsWith('<')) return false;
+  return !bytes.includes(`\n--${type.parameters.get('boundary') ?? ''}`, 0, 'latin1');
 }
 
 /** Looks parts up as an `href` names them: by `cid:` and percent-encoded id, or by Content-Location. */
@@ -46,6 +53,11 @@ export function attachmentFinder(parts: readonly ReceivedAttachment[]): (href: s
     const reference = href.trim().replace(/^cid:/i, 'cid:');
     return byReference.get(unescapeUrl(reference)) ?? byReference.get(reference);
   };
+}
+
+/** The boundary that the body begins with, for a Content-Type that has lost its own on the way. */
+function openingBoundary(body: Buffer): string | undefined {
+  return /^\s*--(\S+)[ \t]*\r?\n/.exec(body.toString('latin1', 0, 300))?.[1];
 }
 
 function split(body: Buffer, boundary: string, maxParts: number): Buffer[] {

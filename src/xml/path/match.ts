@@ -76,6 +76,16 @@ export function advance(
   return next;
 }
 
+/** Whether an element, of which only the start tag has been read, may yet turn out to match the step. */
+export function mayAccept(step: Step, element: XmlElement, scope: PathScope): boolean {
+  if (!matchesElementName(step, element.name, scope)) return false;
+  return step.predicates.every((predicate) => !readsStartTag(predicate) || holds(predicate, step, element, [], scope));
+}
+
+export function readsStartTag(predicate: Predicate): boolean {
+  return predicate.kind === 'localName' || (predicate.kind === 'value' && predicate.steps[0]?.kind === 'attribute');
+}
+
 function accepts(step: Step, element: XmlElement, counters: Counters, scope: PathScope): boolean {
   if (!matchesElementName(step, element.name, scope)) return false;
   for (const predicate of step.predicates) if (!holds(predicate, step, element, counters, scope)) return false;

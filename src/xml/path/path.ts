@@ -28,6 +28,8 @@ export class Path {
   readonly #childStep: Step | undefined;
   readonly #full: FullPath | undefined;
   readonly #prefixes: readonly string[];
+  /** Set for a path such as `../Currency`. Each record of a list asks it, and would search all the others anew. */
+  readonly #resultsByParent: WeakMap<XmlElement, { scope: PathScope; items: readonly Item[] }> | undefined;
 
   constructor(readonly source: string) {
     if (typeof source !== 'string') throw new MappingError(`A path must be an XPath string, not ${typeof source}.`);
@@ -37,12 +39,14 @@ export class Path {
     const [step, ...others] = this.simple?.absolute === false ? this.simple.steps : [];
     const isChild = step?.kind === 'element' && !step.descendant && step.predicates.length + others.length === 0;
     this.#childStep = isChild ? step : undefined;
+    const startsAtParent = source.startsWith('../') && parseSimplePath(source.replace(/^(?:\.\.\/)+/, './'));
+    this.#resultsByParent = startsAtParent ? new WeakMap() : undefined;
   }
 
   /** The results in document order. */
   select(context: XmlElement, scope: PathScope): Item[] {
     this.checkPrefixes(scope);
-    if (!this.simple) return this.#explaining(() => this.#full?.select(context, scope) ?? []);
+    if (!this.simple) return this.#selectInFull(context, scope);
     const start = this.simple.absolute ? context.document() : context;
     if (start === DISCARDED) throw this.#leavesRecord();
     return selectSteps(this.simple.steps, start, scope);
@@ -70,6 +74,15 @@ export class Path {
         { path: this.source },
       );
     }
+  }
+
+  #selectInFull(context: XmlElement, scope: PathScope): Item[] {
+    const { parent } = context;
+    const known = parent && this.#resultsByParent?.get(parent);
+    if (known?.scope === scope) return [...known.items];
+    const items = this.#explaining(() => this.#full?.select(context, scope) ?? []);
+    if (parent) this.#resultsByParent?.set(parent, { scope, items: [...items] });
+    return items;
   }
 
   #leavesRecord(): MappingError {

@@ -1,6 +1,6 @@
 import { DISCARDED, type XmlElement } from '../tree.js';
-import { advance, type Counters, collect } from './match.js';
-import { type Item, matchesElementName, type PathScope, type Predicate, type SimplePath, type Step } from './steps.js';
+import { advance, type Counters, collect, mayAccept, readsStartTag } from './match.js';
+import type { Item, PathScope, Predicate, SimplePath, Step } from './steps.js';
 
 /** A result, with the complete subtree that it was found in. */
 export interface Found {
@@ -63,10 +63,10 @@ export class RecordSplitter {
     return false;
   }
 
-  #mustWaitFor({ name }: XmlElement): boolean {
+  #mustWaitFor(element: XmlElement): boolean {
     const states = this.#frames.at(-1)?.states ?? 0;
     return this.#steps.some(
-      (step, index) => this.#waits[index] && states & (1 << index) && matchesElementName(step, name, this.#scope),
+      (step, index) => this.#waits[index] && states & (1 << index) && mayAccept(step, element, this.#scope),
     );
   }
 
@@ -77,5 +77,5 @@ export class RecordSplitter {
 }
 
 function readsContent(predicate: Predicate): boolean {
-  return predicate.kind === 'value' && predicate.steps[0]?.kind !== 'attribute';
+  return predicate.kind === 'value' && !readsStartTag(predicate);
 }

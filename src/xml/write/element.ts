@@ -11,7 +11,7 @@ export class OutElement {
   readonly attributes: [name: string, value: string][] = [];
 
   constructor(
-    readonly name: string,
+    public name: string,
     readonly children: OutChild[] = [],
   ) {}
 
