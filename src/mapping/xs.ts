@@ -1,3 +1,4 @@
+import { ValidationError } from '../errors.js';
 import { readDate, readDateTime, readTime } from '../xml/dates.js';
 import { checkTimeZone, type TimeZone } from '../xml/time-zone.js';
 import {
@@ -91,6 +92,9 @@ export const xs: SimpleTypes = {
   hex: simple(readHex, 'hexadecimal bytes'),
   node: new XmlType((item, scope) => new XmlNode(elementOf(item), scope)),
   enum(...values) {
+    if (values.length === 0 || values.some((value) => typeof value !== 'string')) {
+      throw new ValidationError("Expected strings, as in xs.enum('a', 'b') or xs.enum(...list).", { path: 'xs.enum' });
+    }
     const known = new Set(values);
     return simple((text) => [text, trimSpace(text)].find((value) => known.has(value)), `one of ${values.join(', ')}`);
   },

@@ -2,9 +2,10 @@ import { type KeyObject, sign as signBytes, type X509Certificate } from 'node:cr
 import { ParseError, ValidationError } from '../errors.js';
 import type { Awaitable } from '../hydra/job.js';
 import { andThen, inTurn } from '../service/plugin.js';
-import { brokenByPlugin, EnvelopeEditor, NO_LIMITS } from '../soap/envelope-editor.js';
+import { brokenByPlugin, EnvelopeEditor } from '../soap/envelope-editor.js';
 import { findParts } from '../soap/parts.js';
 import type { OutgoingSoapMessage } from '../soap/plugin.js';
+import { NO_LIMITS } from '../xml/limits.js';
 import { expandedName, localNameOf } from '../xml/names.js';
 import { parseXml } from '../xml/reader.js';
 import type { XmlElement } from '../xml/tree.js';

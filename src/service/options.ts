@@ -1,6 +1,7 @@
 import { ValidationError } from '../errors.js';
 import type { Hydra } from '../hydra/hydra.js';
 import type { RequestOptions } from '../hydra/options.js';
+import { REQUEST_OPTION_NAMES } from '../hydra/validate.js';
 import { canDecode } from '../xml/decode.js';
 import { canEncode, isUtf8 } from '../xml/encode.js';
 import { checkTimeZone, type TimeZone } from '../xml/time-zone.js';
@@ -37,6 +38,12 @@ export interface ConnectionOptions {
   readonly endpoint: string | URL;
   /** The hydra that runs the calls. Default: one that all services share. */
   readonly hydra?: Hydra | undefined;
+}
+
+/** The names of the options that every service has, with those of one protocol. */
+export function optionNames(...own: string[]): ReadonlySet<string> {
+  const shared = ['endpoint', 'hydra', 'contentType', 'requestEncoding', 'replyEncoding', 'lenient', 'timeZone'];
+  return new Set([...REQUEST_OPTION_NAMES, ...shared, 'maxDepth', 'maxNodes', 'plugins', ...own]);
 }
 
 export function checkMessageOptions(options: MessageOptions<unknown>): void {

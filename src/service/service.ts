@@ -1,5 +1,7 @@
+import { ValidationError } from '../errors.js';
 import { defaultHydra } from '../hydra/default.js';
 import type { Hydra } from '../hydra/hydra.js';
+import { refuseSlips } from '../hydra/option-names.js';
 import { mergeOptions } from '../hydra/options.js';
 import { type ConnectionOptions, checkEndpoint, checkMessageOptions, type MessageOptions } from './options.js';
 
@@ -8,17 +10,26 @@ export abstract class Service<Options extends MessageOptions<unknown>> {
   /** The hydra that runs this service's calls. Use it for batches and statistics. */
   readonly hydra: Hydra;
   readonly #options: Options;
+  readonly #optionNames: ReadonlySet<string>;
 
-  constructor(options: Options & ConnectionOptions) {
+  /** @internal */
+  constructor(options: Options & ConnectionOptions, optionNames: ReadonlySet<string>) {
+    refuseSlips(options, optionNames);
     checkEndpoint(options?.endpoint);
     checkMessageOptions(options);
     this.hydra = options.hydra ?? defaultHydra();
+    if (typeof this.hydra.send !== 'function') throw new ValidationError('Expected a new Hydra().', { path: 'hydra' });
+    this.#optionNames = optionNames;
     this.#options = { ...options, endpoint: String(options.endpoint) };
   }
 
   /** @internal The options of one call: its own over the service's. */
   protected callOptions(own: Partial<Options> | undefined): Options {
     if (own === undefined) return this.#options;
+    refuseSlips(own, this.#optionNames);
+    if (((own as Partial<ConnectionOptions>).hydra ?? this.hydra) !== this.hydra) {
+      throw new ValidationError('It can be set only on the service.', { path: 'hydra' });
+    }
     checkMessageOptions(own);
     const merged = mergeOptions(this.#options, own);
     const inherited = this.#options.plugins;

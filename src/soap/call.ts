@@ -135,7 +135,9 @@ export class SoapCall extends ServiceCall<SoapReply, OutgoingSoapMessage, Incomi
     const plain = super.pack(message);
     const { packaging } = this.#writerOptions;
     if (packaging === undefined || (packaging === 'swa' && message.attachments.length === 0)) return plain;
-    const envelope = plain.body instanceof Uint8Array ? plain.body : Buffer.from(message.xml);
+    // UTF-8 needs no declaration, and Spyne, for one, refuses a root part that has one.
+    const envelope =
+      plain.body instanceof Uint8Array ? plain.body : Buffer.from(message.xml.replace(/^<\?xml\s[^>]*>/, ''));
     return writeMultipart(plain.headers, envelope, message.attachments, packaging);
   }
 

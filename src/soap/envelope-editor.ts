@@ -8,8 +8,6 @@ import { writeXml } from '../xml/write/writer.js';
 import { bodyCountError, envelopeVersion } from './parts.js';
 import type { SoapVersion } from './versions.js';
 
-export { NO_LIMITS };
-
 const BODY_REACHED = Symbol('Body reached');
 const ATTRIBUTE = /\s([^\s=]+)\s*=\s*(?:"[^"]*"|'[^']*')/g;
 
@@ -168,5 +166,8 @@ export class EnvelopeEditor {
 
 /** The service writes only sound envelopes, so a request that cannot be read is a plugin's doing. */
 export function brokenByPlugin(cause: ParseError): ValidationError {
-  return new ValidationError(`An earlier plugin broke the envelope. ${cause.message}`, { path: 'plugins', cause });
+  return new ValidationError(
+    `This plugin needs a SOAP envelope. An earlier plugin broke it, or the service is not SOAP. ${cause.message}`,
+    { path: 'plugins', cause },
+  );
 }

@@ -1,5 +1,5 @@
 import type { Awaitable } from '../hydra/job.js';
-import type { ConnectionOptions, MessageOptions } from '../service/options.js';
+import { type ConnectionOptions, type MessageOptions, optionNames } from '../service/options.js';
 import type { XmlObject } from './body/value.js';
 import type { Attachment } from './mime/attachment.js';
 import type { SoapPlugin } from './plugin.js';
@@ -50,3 +50,20 @@ export interface CallOptions extends SoapOptions {
   /** Attachments to send beside those that stand in the body. Default: none. */
   readonly attachments?: readonly Attachment[] | undefined;
 }
+
+/** @internal */
+export const SOAP_OPTION_NAMES = optionNames(
+  'namespace',
+  'version',
+  'namespaces',
+  'action',
+  'use',
+  'qualified',
+  'prefix',
+  'envelopePrefix',
+  'wrapper',
+  'soapHeaders',
+  'maxExpansionBytes',
+  'maxParts',
+  'attachments',
+);

@@ -5,7 +5,13 @@ import type { XmlInput } from './body/value.js';
 import { SoapCall, type SoapHooks } from './call.js';
 import { Dialect } from './dialect.js';
 import type { SoapFault } from './fault.js';
-import type { CallOptions, HeaderBlocks, ServiceOptions, SoapOptions } from './options.js';
+import {
+  type CallOptions,
+  type HeaderBlocks,
+  type ServiceOptions,
+  SOAP_OPTION_NAMES,
+  type SoapOptions,
+} from './options.js';
 import type { SoapReply } from './reply.js';
 
 /** A SOAP service. Use it directly, or extend it once for a vendor and again for each entity. */
@@ -14,7 +20,7 @@ export class SoapService extends Service<CallOptions> {
   readonly #headerOption: SoapOptions['soapHeaders'];
 
   constructor(options: ServiceOptions) {
-    super(options);
+    super(options, SOAP_OPTION_NAMES);
     this.#dialect = new Dialect(options);
     this.#headerOption = options.soapHeaders;
   }

@@ -1,12 +1,17 @@
 import { ParseError, ValidationError } from '../errors.js';
+import { refuseSlips } from '../hydra/option-names.js';
 import { addressing, isAddressing } from '../soap/addressing.js';
-import type { ServiceOptions } from '../soap/options.js';
+import { type ServiceOptions, SOAP_OPTION_NAMES } from '../soap/options.js';
 import type { Codec } from './codec/codec.js';
 import type { ClientOptions } from './options.js';
 import type { OperationModel, Port } from './port.js';
 
+const OPTION_NAMES = new Set([...SOAP_OPTION_NAMES, 'service', 'port', 'emptyAsNull', 'fromText']);
+
 /** The user's options over what the WSDL says. They also serve `call` and `stream`. */
 export function serviceOptions(port: Port, { schema }: Codec, options: ClientOptions): ServiceOptions {
+  // Before the WSDL's own values fill the gaps: with `url` for `endpoint`, the call would go to the WSDL's address.
+  refuseSlips(options, OPTION_NAMES);
   const endpoint = options.endpoint ?? port.endpoint;
   if (endpoint === undefined) {
     throw new ValidationError('The WSDL gives this port no usable address. Pass one.', { path: 'endpoint' });

@@ -1,4 +1,5 @@
 import { ValidationError } from '../errors.js';
+import { optionNames } from '../service/options.js';
 import { Service } from '../service/service.js';
 import { type ToError, XmlRpcCall } from './call.js';
 import type { XmlRpcFault } from './fault.js';
@@ -8,12 +9,14 @@ import type { XmlRpcCallOptions, XmlRpcOptions, XmlRpcServiceOptions } from './o
 import { checkSchema } from './schema.js';
 import { writeCall } from './write/document.js';
 
+const OPTION_NAMES = optionNames('apacheExtensions', 'bareMulticall', 'schema');
+
 /** An XML-RPC service. Use it directly, or extend it once for a vendor and again for each entity. */
 export class XmlRpcService extends Service<XmlRpcOptions> {
   readonly #toError: ToError = (fault) => this.toError(fault);
 
   constructor(options: XmlRpcServiceOptions) {
-    super(options);
+    super(options, OPTION_NAMES);
   }
 
   /**

@@ -1,8 +1,10 @@
-import { Hydra, ValidationError, XmlRpcService } from 'soap-hydra';
+import { attachment, Hydra, SoapService, ValidationError, XmlRpcService } from 'soap-hydra';
 import { answer, RecordingHydra, StubHydra } from 'soap-hydra/testing';
+import { loadWsdl } from 'soap-hydra/wsdl';
 import { expect, test } from 'vitest';
 import { z } from 'zod';
 import { failure } from '../support/soap.js';
+import { SHOP } from '../wsdl/build.js';
 
 const endpoint = 'http://127.0.0.1/';
 const rpc = (options = {}) => new XmlRpcService({ endpoint, hydra: new StubHydra(), ...options });
@@ -19,6 +21,12 @@ test.each([
   [() => answer.fault('Client', 'No', { details: {} }), /Did you mean detail/],
   [() => answer.fault('No'), /a code, then a reason/],
   [() => new StubHydra().stub('Op', 'customer.xml'), /answer\.fixture/],
+  [() => rpc({ retries: 5 }), /Did you mean retry/],
+  [() => rpc().call('add', [], { shema: z.string() }), /Did you mean schema/],
+  [() => rpc().call('add', [], { hydra: new StubHydra() }), /only on the service/],
+  [() => new SoapService({ endpoint, namespace: '', soapAction: 'a' }), /Did you mean action/],
+  [async () => (await loadWsdl(SHOP)).client({ url: endpoint }), /Did you mean endpoint/],
+  [() => attachment(new Uint8Array(), { type: 'a/b' }), /attachment.type/],
   [() => rpc().multicall([{ method: 'add', args: [1] }]), /calls\[0\].args/],
   [() => rpc().call('add', [], z.string()), /\{ schema \}/],
   [() => rpc().call('add', [Promise.resolve(1)]), /Await it/],
@@ -34,4 +42,9 @@ test('an error that would have been retried says why it was not', async () => {
   service.hydra.stub('b', answer.status(500));
   await expect(service.call('a')).rejects.toThrow(/not marked idempotent/);
   expect((await failure(service.call('b'))).message).not.toMatch(/idempotent/);
+});
+
+test("a subclass's own options pass through", async () => {
+  const service = rpc({ url: endpoint, user: 'a', session: 'b', token: 'c', region: 'd', path: 'e' });
+  expect(await service.envelope('add', [], { tenant: 1 })).toContain('add');
 });

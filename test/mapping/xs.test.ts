@@ -92,6 +92,7 @@ describe.each(Object.entries(TABLE))('xs.%s', (name, { good, bad }) => {
 });
 
 test('xs.enum takes only its values', async () => {
+  expect(() => xs.enum(['open'])).toThrow(ValidationError);
   expect(await read(xs.enum('open', 'shut'), '\n open ')).toBe('open');
   await expect(read(xs.enum('open', 'shut'), 'Open')).rejects.toThrow('"Open" is not one of open, shut');
 });

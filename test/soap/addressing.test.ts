@@ -66,7 +66,7 @@ describe('requests', () => {
 
   test('an envelope that another plugin broke is a ValidationError', async () => {
     const plugins = [{ egress: (message) => void Object.assign(message, { xml: '<a></b>' }) }, addressing()];
-    await expect(shop({ action, plugins }).envelope('Get')).rejects.toThrow(/plugins: An earlier plugin broke/);
+    await expect(shop({ action, plugins }).envelope('Get')).rejects.toThrow(/plugins: .*An earlier plugin broke/);
   });
 
   test("the user's own block wins, and its MessageID is the one that is checked", async () => {

@@ -181,9 +181,11 @@ describe('a ValidationError, before anything is sent', () => {
     [{ '@k': null }, 'Op.@k', /An attribute takes/],
     [{ '@xmlns:p': 'u', '@xmlns:q': 'u', '@p:k': 1, '@q:k': 2 }, 'Op.@q:k', /another prefix/],
     [{ A: [[1]] }, 'Op.A[0]', /array needs an element name/],
-    [{ A: new Map([['a', 1]]) }, 'Op.A', /A Map has no XML form/],
-    [{ A: Promise.resolve(1) }, 'Op.A', /A Promise has no XML form/],
-    [{ A: Symbol('a') }, 'Op.A', /A symbol has no XML form/],
+    [{ A: new Map([['a', 1]]) }, 'Op.A', /This Map has no XML form/],
+    [{ A: Promise.resolve(1) }, 'Op.A', /Await it/],
+    [{ A: Symbol('a') }, 'Op.A', /This symbol has no XML form/],
+    [{ A: () => 5 }, 'Op.A', /what it returns is not sent/],
+    [{ A: (_) => ({ B: 1 }) }, 'Op.A', /what it returns is not sent/],
     [{ A: xml.raw('<a>') }, 'Op.A', /well-formed/],
     [{ A: xml.raw('</A><A>') }, 'Op.A', /well-formed/],
     [{ A: (builder) => builder.ele('a b') }, 'Op.A', /illegal name/],
@@ -217,6 +219,7 @@ describe('a ValidationError, before anything is sent', () => {
     [{ replyEncoding: 'klingon' }, 'replyEncoding'],
     [{ timeZone: 'Berlin' }, 'timeZone'],
     [{ maxDepth: 0 }, 'maxDepth'],
+    [{ hydra: { maxConcurrency: 2 } }, 'hydra'],
     [{ plugins: [() => {}] }, 'plugins'],
   ])('for the option %j', async (options, path) => {
     expect(await failure(() => create(options))).toMatchObject({ name: 'ValidationError', path });

@@ -27,15 +27,23 @@ const [ELEMENT, TEXT, CDATA, COMMENT] = [1, 3, 4, 8];
 export function objectFromBuilder(build: BuildXml, writer: BodyWriter): Record<string, unknown> {
   const fragment = xmlbuilder().fragment();
   const builder = fragment.ele('element');
+  let returned: unknown;
   try {
-    if (isThenable(build(builder))) writer.fail('A builder callback must be synchronous. Await its data first.');
+    returned = build(builder);
   } catch (cause) {
     if (!(cause instanceof Error && /^(?:InvalidCharacter|Namespace)Error$/.test(cause.name))) throw cause;
     writer.fail(`The builder was given an illegal name, or CDATA that only xml.cdata() can split: ${cause.message}`);
   }
+  if (isThenable(returned)) writer.fail('A builder callback must be synchronous. Await its data first.');
   if (fragment.node.childNodes.length > 1)
     writer.fail('The builder wrote outside its element. It has an up() too many.');
-  return toObject(builder.node as unknown as BuiltNode, '', writer);
+  const element = builder.node as unknown as BuiltNode;
+  const isUntouched = [...element.childNodes, ...element.attributes].length === 0;
+  // `(builder) => wanted && builder.ele('A')` may rightly build nothing.
+  if (isUntouched && (build.length === 0 ? returned !== undefined : returned && returned !== builder)) {
+    writer.fail('A function in a body is given a builder, and what it returns is not sent. Pass the value itself.');
+  }
+  return toObject(element, '', writer);
 }
 
 function toObject(element: BuiltNode, outerDefault: string, writer: BodyWriter): Record<string, unknown> {

@@ -177,6 +177,7 @@ export class BodyWriter {
       return value as Record<string, unknown>;
     }
     const kind = typeof value === 'object' ? (value?.constructor?.name ?? 'object') : typeof value;
-    return this.fail(`A ${kind} has no XML form. Pass a plain object ({ ...value }), or a string.`);
+    if (kind === 'Promise') this.fail('This is a promise. Await it first.');
+    return this.fail(`This ${kind} has no XML form. Turn it into a plain object, an array, text or a Uint8Array.`);
   }
 }

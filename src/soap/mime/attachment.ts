@@ -1,6 +1,7 @@
 import { createReadStream, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { ValidationError } from '../../errors.js';
+import { refuseUnknown } from '../../hydra/option-names.js';
 import { XOP_NS } from '../../xml/namespaces.js';
 import { OutElement } from '../../xml/write/element.js';
 import { XmlValue } from '../body/value.js';
@@ -67,6 +68,7 @@ export class Attachment extends XmlValue {
  * the `mtom()` or `soapWithAttachments()` plugin.
  */
 export function attachment(source: AttachmentSource, options: AttachmentOptions = {}): Attachment {
+  refuseUnknown(options, ['contentType', 'id', 'filename'], 'attachment');
   return new Attachment(source, options);
 }
 
