@@ -4,13 +4,11 @@ import { hasTwins, readAttributes } from './attributes.js';
 import { brief } from './brief.js';
 import { flatten } from './flatten.js';
 import { LeadingBlanks } from './leading-blanks.js';
-import { DEFAULT_MAX_DEPTH, DEFAULT_MAX_NODES, tooDeep, tooManyNodes } from './limits.js';
+import { ATTRIBUTE_WEIGHT, DEFAULT_MAX_DEPTH, DEFAULT_MAX_NODES, tooDeep, tooManyNodes } from './limits.js';
 import { NameTable } from './name-table.js';
 import { createSaxesParser, pendingText } from './saxes.js';
 import { NO_ATTRIBUTES, NO_NAME, type XmlAttribute, type XmlChild, XmlElement, XmlRemark } from './tree.js';
 
-/** An attribute takes about three times the memory of an element while its tag is read. */
-const ATTRIBUTE_WEIGHT = 3;
 const MAX_SLICE = 1024 * 1024;
 
 export interface ReadOptions {

@@ -1,13 +1,12 @@
 import type { SaxesParser } from 'saxes';
 import { ParseError } from '../../errors.js';
 import { flatten } from '../../xml/flatten.js';
-import { DEFAULT_MAX_DEPTH, DEFAULT_MAX_NODES, tooDeep, tooManyNodes } from '../../xml/limits.js';
+import { ATTRIBUTE_WEIGHT, DEFAULT_MAX_DEPTH, DEFAULT_MAX_NODES, tooDeep, tooManyNodes } from '../../xml/limits.js';
 import { createSaxesParser, pendingText } from '../../xml/saxes.js';
 import { LONG_TEXT, plainRoot } from './plain.js';
 import { decodeReferences, referenceTo } from './references.js';
 
 const FIRST_MARK = /[^ \t\r\n\uFEFF]|$/;
-const ATTRIBUTE_WEIGHT = 3;
 /** Text that is built from many pieces takes 32 bytes for each, until it is flattened after a slice. */
 const SLICE = 1024 * 1024;
 
