@@ -1,5 +1,5 @@
 import type { Call } from './call.js';
-import { Cancellable, isPromise, startTimer, type Timer } from './cancel.js';
+import { Cancellable, isThenable, startTimer, type Timer } from './cancel.js';
 import type { Chain } from './chain.js';
 import { timeoutError } from './failures.js';
 import { buildHeaders, type ResponseHeaders } from './headers.js';
@@ -44,7 +44,7 @@ export class Attempt extends Cancellable {
       const turn = this.#takeSlot(false);
       if (turn) await turn;
       const building = call.job.message();
-      const request = this.#address(isPromise(building) ? await this.lend(building) : building);
+      const request = this.#address(isThenable(building) ? await this.lend(building) : building);
       this.#startedAt = performance.now();
       this.#startClock();
       let response = await (call.chain as Chain).send(request, this);

@@ -39,7 +39,7 @@ export function startTimer(callback: () => void, milliseconds: number): Timer {
   return setTimeout(callback, Math.min(milliseconds, LONGEST_TIMER));
 }
 
-export function isPromise<T>(value: T | PromiseLike<T>): value is PromiseLike<T> {
+export function isThenable<T>(value: T | PromiseLike<T>): value is PromiseLike<T> {
   return typeof (value as PromiseLike<T> | undefined)?.then === 'function';
 }
 

@@ -51,7 +51,7 @@ export class Engine {
   }
 
   createCall<Result>(job: Job<Result>, wantsStream?: Call['wantsStream']): Call<Result> {
-    return new Call(this, job, this.resolve(job.options), wantsStream);
+    return new Call(this, job, job.effective ?? this.resolve(job.options), wantsStream);
   }
 
   /** Takes a call to its result. If it leaves with a `source`, the stream ends it instead. */

@@ -29,6 +29,8 @@ export interface Job<Result> {
   readonly operation: string | undefined;
   /** The call's options laid over its service's. The hydra lays them over its own. */
   readonly options: RequestOptions;
+  /** What `hydra.resolve` made of them, if the job has already asked. */
+  readonly effective?: RequestOptions | undefined;
   /** True for a job of `hydra.request`, whose result is the response itself, whatever its status. */
   readonly plain?: boolean | undefined;
   /** True when its origin must see no `auth`, cookies or client certificate. */

@@ -1,7 +1,7 @@
 import { HttpError, type SentRequest, TimeoutError, TransportError } from '../errors.js';
 import { Attempt } from './attempt.js';
 import type { Call } from './call.js';
-import { isPromise } from './cancel.js';
+import { isThenable } from './cancel.js';
 import { publishRetry } from './events.js';
 import { describe } from './failures.js';
 import { valuesOf } from './headers.js';
@@ -58,7 +58,7 @@ export async function attemptWithRetries<Result>(call: Call<Result>, prepared = 
   const { job } = call;
   for (;;) {
     const preparing = prepared && call.attempts === 0 ? undefined : job.prepare?.();
-    if (isPromise(preparing)) await call.race(preparing);
+    if (isThenable(preparing)) await call.race(preparing);
     const attempt = new Attempt(call);
     call.attempts += 1;
     call.request = undefined;
@@ -68,7 +68,7 @@ export async function attemptWithRetries<Result>(call: Call<Result>, prepared = 
       const response = await attempt.run();
       if (call.source) return undefined;
       const reading = job.read(response, call.request as unknown as SentRequest);
-      result = isPromise(reading) ? await call.race(reading) : reading;
+      result = isThenable(reading) ? await call.race(reading) : reading;
       if (!job.plain || response.status < 400) return result;
     } catch (error) {
       if (await waitToRetry(call, attempt, error)) continue;

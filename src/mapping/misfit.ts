@@ -2,6 +2,7 @@ import { MappingError, withExchange } from '../errors.js';
 import { brief } from '../xml/brief.js';
 import type { Item } from '../xml/path/steps.js';
 import { isSecretName, REDACTED } from '../xml/redact.js';
+import { spellTrail } from '../xml/trail.js';
 import type { XmlElement } from '../xml/tree.js';
 import type { Scope } from './scope.js';
 
@@ -44,9 +45,7 @@ export function within(error: unknown, step: string | number): unknown {
 export function toMappingError(error: unknown, scope: Scope): unknown {
   if (!(error instanceof Misfit)) return withExchange(error, scope.exchange ?? {});
   const { path, element } = error;
-  const field = error.trail
-    .map((step, index) => (typeof step === 'number' ? `[${step}]` : index > 0 ? `.${step}` : step))
-    .join('');
+  const field = spellTrail(error.trail);
   const isSecret = namesAround(path ?? '', element).some((name) => isSecretName(name, scope.redact));
   const text = error.text !== undefined && isSecret ? REDACTED : error.text;
   // A converter's own error is likely to quote the text.

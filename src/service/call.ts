@@ -36,6 +36,8 @@ export abstract class ServiceCall<Result, Outgoing extends OutgoingMessage, Inco
   readonly options: MessageOptions<Plugin<Outgoing, Incoming>>;
   /** The options with the hydra's beneath them. */
   readonly effective: RequestOptions;
+  /** The Content-Type that the user chose, by its option or among the headers. */
+  protected readonly contentType: string | undefined;
   /** The message of the latest attempt. Unset while this call has sent none. */
   protected outgoing: Outgoing | undefined;
   readonly #plugins: readonly Plugin<Outgoing, Incoming>[];
@@ -47,7 +49,8 @@ export abstract class ServiceCall<Result, Outgoing extends OutgoingMessage, Inco
   ) {
     this.url = String(options.endpoint);
     this.effective = hydra.resolve(options);
-    this.options = withNamedCharset(options, options.contentType ?? this.headerOption('content-type'));
+    this.contentType = options.contentType ?? this.headerOption('content-type');
+    this.options = withNamedCharset(options, this.contentType);
     this.#plugins = options.plugins ?? [];
   }
 

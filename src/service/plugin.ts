@@ -1,3 +1,4 @@
+import { isThenable } from '../hydra/cancel.js';
 import type { Awaitable } from '../hydra/job.js';
 import type { HydraResponse } from '../hydra/response.js';
 
@@ -55,8 +56,4 @@ export function andThen<Value, Result>(
   next: (value: Value) => Awaitable<Result>,
 ): Awaitable<Result> {
   return isThenable(value) ? Promise.resolve(value).then(next) : next(value);
-}
-
-export function isThenable<Value>(value: Value | PromiseLike<Value>): value is PromiseLike<Value> {
-  return typeof (value as Partial<PromiseLike<Value>> | null | undefined)?.then === 'function';
 }

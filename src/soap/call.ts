@@ -1,11 +1,12 @@
 import { LimitError, ParseError, type ReceivedResponse, ValidationError } from '../errors.js';
+import { isThenable } from '../hydra/cancel.js';
 import type { Hydra } from '../hydra/hydra.js';
 import type { Awaitable, Message } from '../hydra/job.js';
 import { XmlNode } from '../mapping/node.js';
 import type { Scope } from '../mapping/scope.js';
 import { type Answered, type ReplyDocument, ServiceCall } from '../service/call.js';
 import { parseContentType } from '../service/content-type.js';
-import { type IncomingMessage, isThenable } from '../service/plugin.js';
+import type { IncomingMessage } from '../service/plugin.js';
 import { parseXml } from '../xml/reader.js';
 import type { XmlElement } from '../xml/tree.js';
 import { xmlDeclaration } from '../xml/write/writer.js';
@@ -122,8 +123,8 @@ export class SoapCall extends ServiceCall<SoapReply, OutgoingSoapMessage, Incomi
 
   protected override draft(): OutgoingSoapMessage {
     const { version } = this.dialect;
-    const { contentType = this.headerOption('content-type'), requestEncoding } = this.options;
-    const headers = soapHttpHeaders(version, this.#action, contentType, requestEncoding ?? 'utf-8');
+    const { requestEncoding } = this.options;
+    const headers = soapHttpHeaders(version, this.#action, this.contentType, requestEncoding ?? 'utf-8');
     // For the rare server that wants its action without quotes.
     if (headers.soapaction) headers.soapaction = this.headerOption('soapaction') ?? headers.soapaction;
     const xml = xmlDeclaration(requestEncoding) + writeEnvelope(this.#header, this.#body, this.dialect);

@@ -1,5 +1,5 @@
 import { ValidationError } from '../errors.js';
-import { isThenable } from '../service/plugin.js';
+import { isThenable } from '../hydra/cancel.js';
 import { isAddressing } from '../soap/addressing.js';
 import type { SoapHooks } from '../soap/call.js';
 import type { CallOptions, ServiceOptions } from '../soap/options.js';

@@ -46,11 +46,11 @@ export class XmlRpcCall extends ServiceCall<unknown, OutgoingMessage, IncomingMe
   }
 
   protected override draft(): OutgoingMessage {
-    const { contentType = this.headerOption('content-type'), requestEncoding } = this.options;
+    const { requestEncoding } = this.options;
     return {
       operation: this.operation,
       url: this.publicUrl,
-      headers: { 'content-type': contentType ?? `text/xml; charset=${requestEncoding ?? 'utf-8'}` },
+      headers: { 'content-type': this.contentType ?? `text/xml; charset=${requestEncoding ?? 'utf-8'}` },
       xml: xmlDeclaration(requestEncoding) + this.#document,
     };
   }

@@ -1,4 +1,4 @@
-import { isThenable } from '../../service/plugin.js';
+import { isThenable } from '../../hydra/cancel.js';
 import { XML_NS, XMLNS_NS } from '../../xml/namespaces.js';
 import { Markup } from '../../xml/write/element.js';
 import { xmlbuilder } from '../../xml/write/writer.js';

@@ -2,6 +2,7 @@ import { ValidationError } from '../../errors.js';
 import { flatten } from '../../xml/flatten.js';
 import { isQualifiedName, prefixOf } from '../../xml/names.js';
 import type { TimeZone } from '../../xml/time-zone.js';
+import { spellTrail } from '../../xml/trail.js';
 import { Markup, OutElement } from '../../xml/write/element.js';
 import { writeXml } from '../../xml/write/writer.js';
 import type { Dialect } from '../dialect.js';
@@ -114,8 +115,7 @@ export class BodyWriter {
 
   /** Throws a `ValidationError` for the value in hand. */
   fail(problem: string): never {
-    const steps = this.trail.map((step, index) => (typeof step === 'number' ? `[${step}]` : index ? `.${step}` : step));
-    throw new ValidationError(problem, { path: steps.join('') });
+    throw new ValidationError(problem, { path: spellTrail(this.trail) });
   }
 
   #element(key: string, value: unknown): OutElement {

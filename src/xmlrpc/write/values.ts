@@ -1,6 +1,6 @@
 import { isDate, isMap, isUint8Array } from 'node:util/types';
 import { ValidationError } from '../../errors.js';
-import { isThenable } from '../../service/plugin.js';
+import { isThenable } from '../../hydra/cancel.js';
 import type { TimeZone } from '../../xml/time-zone.js';
 import { type OutChild, OutElement } from '../../xml/write/element.js';
 import { spellPath } from '../struct.js';
