@@ -1,13 +1,12 @@
 import { type Exchange, ServiceError } from '../errors.js';
 import { XmlNode } from '../mapping/node.js';
 import type { Scope } from '../mapping/scope.js';
+import { hideAlteredReason, MAX_REASON_IN_MESSAGE, reasonLine } from '../service/fault-reason.js';
 import { brief } from '../xml/brief.js';
 import { localNameOf, type QName } from '../xml/names.js';
 import { XML_NS } from '../xml/namespaces.js';
-import { redactMessage } from '../xml/redact.js';
 import type { XmlElement } from '../xml/tree.js';
 
-const MAX_REASON_IN_MESSAGE = 400;
 const ABOUT_THE_ACTION =
   /soap[ _-]?action|Action(?:NotSupported|Mismatch)|message with Action|\b(?:WSA|addressing) action|\baction (?:header|parameter|uri)|(?:unknown|unrecogni[sz]ed|unsupported|missing) action/i;
 
@@ -51,8 +50,7 @@ export class SoapFault extends ServiceError {
     this.code = fields.code;
     this.subcodes = fields.subcodes ?? [];
     this.reason = fields.reason;
-    // Printing leaves out a reason that the message had to shorten or redact.
-    if (!this.message.includes(this.reason)) Object.defineProperty(this, 'reason', { enumerable: false });
+    hideAlteredReason(this);
     this.actor = fields.actor;
     this.detail = fields.detail;
     this.header = fields.header;
@@ -110,12 +108,8 @@ function codeIn(element: XmlElement | undefined): QName {
 
 function describe({ code, subcodes = [], reason }: SoapFaultFields, redact?: readonly string[]): string {
   const codes = brief([code, ...subcodes].map(({ localName }) => localName).join('/'), MAX_REASON_IN_MESSAGE);
-  // Some servers quote the request, credentials and all.
-  const line = redactMessage(reason.slice(0, 10 * MAX_REASON_IN_MESSAGE), redact)
-    .replace(/\s+/g, ' ')
-    .trim();
-  const hint = ABOUT_THE_ACTION.test(`${codes} ${line}`)
+  const hint = ABOUT_THE_ACTION.test(`${codes} ${reason.slice(0, 10 * MAX_REASON_IN_MESSAGE).replace(/\s+/g, ' ')}`)
     ? ' (The `action` option of the service or the call sets the action.)'
     : '';
-  return `${codes || 'Fault'}: ${brief(line, MAX_REASON_IN_MESSAGE) || 'no reason given'}${hint}`;
+  return `${codes || 'Fault'}: ${reasonLine(reason, redact) || 'no reason given'}${hint}`;
 }

@@ -1,8 +1,6 @@
 import { type Exchange, ServiceError } from '../errors.js';
-import { redactXml } from '../xml/redact.js';
+import { hideAlteredReason, reasonLine } from '../service/fault-reason.js';
 import { isStruct } from './struct.js';
-
-const MAX_REASON_IN_MESSAGE = 400;
 
 /** What an `XmlRpcFault` is made from. Another fault will do, so `new NotFound(fault)` needs no constructor. */
 export interface XmlRpcFaultFields extends Exchange {
@@ -31,6 +29,7 @@ export class XmlRpcFault extends ServiceError {
     this.name = new.target === XmlRpcFault ? 'XmlRpcFault' : new.target.name;
     this.code = fields.code;
     this.reason = fields.reason;
+    hideAlteredReason(this);
     Object.defineProperty(this, 'detail', { value: fields.detail });
   }
 }
@@ -49,8 +48,5 @@ function textOf(value: unknown): string {
 }
 
 function describe({ code, reason }: XmlRpcFaultFields, redact?: readonly string[]): string {
-  // Some servers quote the request, credentials and all.
-  const text = redactXml(`Fault ${code}: ${reason || 'no reason given'}`.slice(0, 10 * MAX_REASON_IN_MESSAGE), redact);
-  const line = text.replace(/\s+/g, ' ').trim();
-  return line.length > MAX_REASON_IN_MESSAGE ? `${line.slice(0, MAX_REASON_IN_MESSAGE)}…` : line;
+  return reasonLine(`Fault ${code}: ${reason || 'no reason given'}`, redact);
 }
