@@ -4,6 +4,8 @@ import { defineConfig } from 'vitest/config';
 const source = (path: string) => fileURLToPath(new URL(`src/${path}.ts`, import.meta.url));
 
 export default defineConfig({
+  // By default it passes over .cts files.
+  oxc: { include: /\.c?ts$/ },
   resolve: {
     alias: [
       { find: /^soap-hydra$/, replacement: source('index') },

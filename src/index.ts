@@ -11,7 +11,7 @@ export {
   TimeoutError,
   TransportError,
   ValidationError,
-} from './errors.js';
+} from './common/errors.js';
 export * from './hydra/index.js';
 export * from './mapping/index.js';
 export * from './service/index.js';

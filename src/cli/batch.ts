@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { open, realpath, stat } from 'node:fs/promises';
 import { Command, Option } from 'commander';
-import { ValidationError } from '../errors.js';
+import { ValidationError } from '../common/errors.js';
 import type { Hydra } from '../hydra/hydra.js';
 import { isRecord } from '../wsdl/codec/output.js';
 import {

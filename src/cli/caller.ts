@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { ValidationError } from '../errors.js';
+import { ValidationError } from '../common/errors.js';
 import type { Hydra } from '../hydra/hydra.js';
 import { raw } from '../soap/body/markup.js';
 import type { XmlInput } from '../soap/body/value.js';

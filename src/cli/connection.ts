@@ -1,9 +1,9 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { ValidationError } from '../errors.js';
-import type { Auth } from '../hydra/auth/options.js';
+import { ValidationError } from '../common/errors.js';
+import { isSecretName } from '../common/secrets.js';
 import { Hydra } from '../hydra/hydra.js';
-import { isSecretName } from '../hydra/logging.js';
-import type { HydraOptions } from '../hydra/options.js';
+import type { Auth } from '../hydra/options/auth.js';
+import type { HydraOptions } from '../hydra/options/options.js';
 import { loadWsdl, type Wsdl } from '../wsdl/wsdl.js';
 import type { Context } from './context.js';
 import { readBytes } from './files.js';

@@ -1,4 +1,4 @@
-import { HttpError, ServiceError, TransportError, ValidationError } from '../errors.js';
+import { HttpError, ServiceError, TransportError, ValidationError } from '../common/errors.js';
 import { SoapFault } from '../soap/fault.js';
 import { XmlRpcFault } from '../xmlrpc/fault.js';
 

@@ -1,5 +1,5 @@
-import { HttpError, MappingError, TransportError, ValidationError } from '../errors.js';
-import { messageOf } from '../hydra/logging.js';
+import { HttpError, MappingError, TransportError, ValidationError } from '../common/errors.js';
+import { messageOf } from '../common/logging.js';
 import { SoapFault } from '../soap/fault.js';
 import { DeclaredFault } from '../wsdl/fault.js';
 import { XmlRpcFault } from '../xmlrpc/fault.js';

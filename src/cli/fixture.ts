@@ -1,12 +1,12 @@
 import { stat } from 'node:fs/promises';
-import { ValidationError } from '../errors.js';
+import { ValidationError } from '../common/errors.js';
 import type { IncomingMessage, Plugin } from '../service/plugin.js';
 import { attachmentFinder, type ReceivedAttachment } from '../soap/mime/read.js';
-import { XOP_NS } from '../xml/namespaces.js';
-import { parseXml } from '../xml/reader.js';
-import { serialize } from '../xml/serialize.js';
-import type { XmlElement } from '../xml/tree.js';
-import { writeBytes } from '../xml/values.js';
+import { parseXml } from '../xml/read/reader.js';
+import type { XmlElement } from '../xml/tree/tree.js';
+import { XOP_NS } from '../xml/values/namespaces.js';
+import { writeBytes } from '../xml/values/values.js';
+import { serialize } from '../xml/write/serialize.js';
 import { xmlDeclaration } from '../xml/write/writer.js';
 import type { Context } from './context.js';
 import { writeText } from './files.js';

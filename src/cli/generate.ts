@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { Command } from 'commander';
-import { ValidationError } from '../errors.js';
+import { ValidationError } from '../common/errors.js';
 import { type ConnectionFlags, load, withConnectionFlags, withHydra } from './connection.js';
 import type { Context } from './context.js';
 import { writeText } from './files.js';

@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
-import { messageOf } from '../hydra/logging.js';
+import { messageOf } from '../common/logging.js';
 import { batchCommand } from './batch.js';
 import { callCommand } from './call.js';
 import { Context, type Surroundings } from './context.js';

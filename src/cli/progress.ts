@@ -1,4 +1,4 @@
-import type { Stats } from '../hydra/stats.js';
+import type { Stats } from '../hydra/observing/stats.js';
 import type { Surroundings } from './context.js';
 
 const REDRAW_INTERVAL = 100;

@@ -1,11 +1,12 @@
+import { isThenable } from '../common/awaitable.js';
 import type { Call } from './call.js';
-import { Cancellable, isThenable, startTimer, type Timer } from './cancel.js';
+import { Cancellable, startTimer, type Timer } from './cancel.js';
 import type { Chain } from './chain.js';
 import { timeoutError } from './failures.js';
-import { buildHeaders, type ResponseHeaders } from './headers.js';
-import type { Message } from './job.js';
-import { DEFAULT_MAX_RESPONSE_BYTES, DEFAULT_TIMEOUT, type RequestOptions } from './options.js';
-import { HydraResponse } from './response.js';
+import { buildHeaders, type ResponseHeaders } from './messages/headers.js';
+import type { Message } from './messages/job.js';
+import { HydraResponse } from './messages/response.js';
+import { DEFAULT_MAX_RESPONSE_BYTES, DEFAULT_TIMEOUT, type RequestOptions } from './options/options.js';
 import { isRepeatable, type WireRequest, type WireResponse } from './wire.js';
 
 /**

@@ -1,9 +1,9 @@
-import { ValidationError } from '../errors.js';
+import { ValidationError } from '../common/errors.js';
+import { messageOf } from '../common/logging.js';
 import { encodeFields } from './fields.js';
-import type { Message } from './job.js';
-import { messageOf } from './logging.js';
 import { hasHeader } from './merge.js';
-import type { RequestOptions } from './options.js';
+import type { Message } from './messages/job.js';
+import type { RequestOptions } from './options/options.js';
 import type { BodyChunks, HttpRequestOptions } from './request.js';
 
 const BYTES = 'application/octet-stream';

@@ -1,12 +1,13 @@
+import { type Logger, messageOf, warn } from '../common/logging.js';
+import { redactUrl } from '../common/secrets.js';
 import type { CacheOptions, CacheStore } from './cache-options.js';
 import type { Call } from './call.js';
 import { startTimer, type Timer } from './cancel.js';
 import type { Engine } from './engine.js';
-import type { ResponseHeaders } from './headers.js';
-import { type Logger, messageOf, redactUrl, warn } from './logging.js';
 import { isFields } from './merge.js';
-import { DEFAULT_MAX_RESPONSE_BYTES, type RequestOptions } from './options.js';
-import type { HydraResponse } from './response.js';
+import type { ResponseHeaders } from './messages/headers.js';
+import type { HydraResponse } from './messages/response.js';
+import { DEFAULT_MAX_RESPONSE_BYTES, type RequestOptions } from './options/options.js';
 
 /** A reply as the cache gives it back. */
 export interface CachedReply {

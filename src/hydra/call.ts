@@ -1,12 +1,12 @@
-import type { SentRequest } from '../errors.js';
-import type { Auth } from './auth/options.js';
+import type { SentRequest } from '../common/errors.js';
 import { Cancellable, watchSignal } from './cancel.js';
 import type { Chain } from './chain.js';
 import type { Engine } from './engine.js';
 import { abortError } from './failures.js';
-import type { Job } from './job.js';
-import type { RequestOptions } from './options.js';
-import type { HydraResponse } from './response.js';
+import type { Job } from './messages/job.js';
+import type { HydraResponse } from './messages/response.js';
+import type { Auth } from './options/auth.js';
+import type { RequestOptions } from './options/options.js';
 import { type Target, targetOf } from './target.js';
 import type { BodySource, ResponseHead } from './wire.js';
 

@@ -39,10 +39,6 @@ export function startTimer(callback: () => void, milliseconds: number): Timer {
   return setTimeout(callback, Math.min(milliseconds, LONGEST_TIMER));
 }
 
-export function isThenable<T>(value: T | PromiseLike<T>): value is PromiseLike<T> {
-  return typeof (value as PromiseLike<T> | undefined)?.then === 'function';
-}
-
 // An EventTarget scans its listeners on each change and warns past ten, and one signal may cover 100,000 calls.
 const watchers = new WeakMap<AbortSignal, Set<() => void>>();
 

@@ -43,7 +43,7 @@ export function chainFor(call: Call): Chain | Promise<Chain> {
 
 /** From the inside out, so that each leg of a handshake has its cookies, and each hop of a redirect its handshake. */
 async function compose(features: number): Promise<Chain> {
-  let send = features & TRANSPORT ? (await import('./transport.js')).sendThroughTransport : network;
+  let send = features & TRANSPORT ? (await import('./network/transport.js')).sendThroughTransport : network;
   if (features & VERBOSE) send = (await import('./verbose.js')).logExchanges(send);
   if (features & COOKIES) send = (await import('./cookies.js')).keepCookies(send);
   if (features & AUTH) send = (await import('./auth/authenticate.js')).authenticate(send);

@@ -1,7 +1,7 @@
 import type { CookieJar as Store } from 'tough-cookie';
-import { ParseError, ValidationError } from '../errors.js';
-import { messageOf } from './logging.js';
-import { markedEncoding } from './response.js';
+import { ParseError, ValidationError } from '../common/errors.js';
+import { messageOf } from '../common/logging.js';
+import { markedEncoding } from './messages/response.js';
 import { targetOf } from './target.js';
 
 const FORMAT = 'soap-hydra-cookies';

@@ -1,7 +1,7 @@
+import { log } from '../common/logging.js';
 import type { CookieJar } from './cookie-jar.js';
 import { describe } from './failures.js';
-import { valuesOf } from './headers.js';
-import { log } from './logging.js';
+import { valuesOf } from './messages/headers.js';
 import { type Interceptor, withHeader } from './wire.js';
 
 /** Sends the jar's cookies, and stores those that come back. */

@@ -3,7 +3,7 @@ import { createBrotliDecompress, createGunzip, createInflate, createInflateRaw }
 import type { Attempt } from './attempt.js';
 import type { Call } from './call.js';
 import { tooLargeError, transportError } from './failures.js';
-import { valuesOf } from './headers.js';
+import { valuesOf } from './messages/headers.js';
 import { type BodySource, sourceOf, type WireResponse } from './wire.js';
 
 const SETTINGS = { chunkSize: 64 * 1024 };

@@ -1,14 +1,14 @@
-import { withExchange } from '../errors.js';
+import { withExchange } from '../common/errors.js';
 import { Call } from './call.js';
 import { chainFor } from './chain.js';
 import { publishEnd, publishStart } from './events.js';
-import type { Job } from './job.js';
-import { type HydraOptions, mergeOptions, type RequestOptions } from './options.js';
+import type { Job } from './messages/job.js';
+import { Statistics } from './observing/stats.js';
+import { type HydraOptions, mergeOptions, type RequestOptions } from './options/options.js';
+import { validateHydraOptions, validateOptions } from './options/validate.js';
 import { Pools } from './pools.js';
 import { attemptWithRetries } from './retry.js';
 import { Slots } from './slots.js';
-import { Statistics } from './stats.js';
-import { validateHydraOptions, validateOptions } from './validate.js';
 
 /** The proxy settings in the environment. */
 export interface ProxyVariables {

@@ -1,6 +1,7 @@
 import { channel } from 'node:diagnostics_channel';
+import { notify } from '../common/logging.js';
+import { redactUrl } from '../common/secrets.js';
 import type { Call } from './call.js';
-import { notify, redactUrl } from './logging.js';
 
 /** Which call an event is about. */
 export interface CallEvent {

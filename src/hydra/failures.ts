@@ -1,7 +1,7 @@
-import { LimitError, ServiceError, TimeoutError, TransportError } from '../errors.js';
+import { LimitError, ServiceError, TimeoutError, TransportError } from '../common/errors.js';
+import { messageOf } from '../common/logging.js';
 import type { Attempt } from './attempt.js';
 import type { Call } from './call.js';
-import { messageOf } from './logging.js';
 
 const UNTRUSTED = /SELF_SIGNED|UNABLE_TO_(GET|VERIFY)|CERT_UNTRUSTED/;
 const HINTS: readonly (readonly [RegExp, string])[] = [

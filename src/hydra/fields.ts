@@ -1,4 +1,4 @@
-import { ValidationError } from '../errors.js';
+import { ValidationError } from '../common/errors.js';
 import { isFields } from './merge.js';
 import type { Fields } from './request.js';
 

@@ -1,14 +1,15 @@
-import type { SentRequest } from '../errors.js';
-import { Batch, type BatchOptions, type Items, type Outcome, type Task } from './batch.js';
+import type { Awaitable } from '../common/awaitable.js';
+import type { SentRequest } from '../common/errors.js';
 import { Engine } from './engine.js';
-import type { Awaitable, Job } from './job.js';
-import type { HydraOptions, RequestOptions } from './options.js';
+import type { Job } from './messages/job.js';
+import type { HydraResponse } from './messages/response.js';
+import type { Stats } from './observing/stats.js';
+import type { HydraOptions, RequestOptions } from './options/options.js';
+import { callable } from './options/validate.js';
 import { Queue } from './queue.js';
 import { type HttpRequestOptions, PlainJob } from './request.js';
-import type { HydraResponse } from './response.js';
-import type { Stats } from './stats.js';
+import { Batch, type BatchOptions, type Items, type Outcome, type Task } from './scheduling/batch.js';
 import { type HydraStream, streamOf } from './stream.js';
-import { callable } from './validate.js';
 import type { ResponseHead } from './wire.js';
 
 /** A plain request for `hydra.queue`: a URL, or a URL with options. */

@@ -1,7 +1,7 @@
 import { createHash, createHmac, randomUUID } from 'node:crypto';
 import { currentToken } from './auth/bearer.js';
 import type { Call } from './call.js';
-import { buildHeaders } from './headers.js';
+import { buildHeaders } from './messages/headers.js';
 import { fingerprint } from './tls.js';
 
 /** Stands for whoever holds this process's Kerberos ticket, which no option names. */

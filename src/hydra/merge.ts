@@ -1,5 +1,5 @@
 import type { TlsOptions } from './http-options.js';
-import type { RequestOptions } from './options.js';
+import type { RequestOptions } from './options/options.js';
 
 type Fields = Record<string, unknown>;
 

@@ -3,12 +3,12 @@ import { createReadStream } from 'node:fs';
 import { access, constants, stat } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { ValidationError } from '../errors.js';
+import { ValidationError } from '../common/errors.js';
+import { messageOf } from '../common/logging.js';
 import { entriesOf, fieldText } from './fields.js';
-import { headerValue } from './headers.js';
-import type { Message } from './job.js';
-import { messageOf } from './logging.js';
 import { isFields } from './merge.js';
+import { headerValue } from './messages/headers.js';
+import type { Message } from './messages/job.js';
 import type { FilePart, HttpRequestOptions } from './request.js';
 
 interface Content {

@@ -1,11 +1,11 @@
 import type { Dispatcher } from 'undici';
+import { messageOf } from '../common/logging.js';
 import type { Attempt } from './attempt.js';
 import type { Connection } from './connection.js';
 import { networkError, type Stage, tooLargeError, transportError } from './failures.js';
-import { addHeader, customarySpelling, type ResponseHeaders } from './headers.js';
 import { Inbox } from './inbox.js';
-import type { StreamedBody } from './job.js';
-import { messageOf } from './logging.js';
+import { addHeader, customarySpelling, type ResponseHeaders } from './messages/headers.js';
+import type { StreamedBody } from './messages/job.js';
 import { NO_BYTES, type Send, type WireRequest, type WireResponse } from './wire.js';
 
 /** Sends one request over a pooled connection. */

@@ -1,11 +1,11 @@
 import { BlockList, isIP, type Socket } from 'node:net';
-import { ValidationError } from '../errors.js';
+import { ValidationError } from '../common/errors.js';
+import { messageOf } from '../common/logging.js';
 import { basicCredentials } from './auth/basic.js';
 import type { Dialer } from './dial.js';
 import type { ProxyVariables } from './engine.js';
 import type { TlsOptions } from './http-options.js';
-import { messageOf } from './logging.js';
-import type { RequestOptions } from './options.js';
+import type { RequestOptions } from './options/options.js';
 import type { Dial, Way } from './route.js';
 import { type Target, targetOf } from './target.js';
 import { secureDialer } from './tls.js';

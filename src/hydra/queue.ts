@@ -1,6 +1,6 @@
-import type { Outcome } from './batch.js';
-import type { Awaitable } from './job.js';
+import type { Awaitable } from '../common/awaitable.js';
 import { List } from './list.js';
+import type { Outcome } from './scheduling/batch.js';
 
 /** The work that `hydra.queue` collects and `hydra.run` carries out. */
 export class Queue {

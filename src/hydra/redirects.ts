@@ -1,7 +1,7 @@
-import { LimitError, SecurityError } from '../errors.js';
+import { LimitError, SecurityError } from '../common/errors.js';
 import type { Call } from './call.js';
 import { describe, transportError } from './failures.js';
-import { valuesOf } from './headers.js';
+import { valuesOf } from './messages/headers.js';
 import { type Target, targetOf } from './target.js';
 import { type Interceptor, isRepeatable, type WireRequest, type WireResponse } from './wire.js';
 

@@ -1,14 +1,15 @@
-import { ValidationError } from '../errors.js';
+import type { Awaitable } from '../common/awaitable.js';
+import { ValidationError } from '../common/errors.js';
+import { refuseSlips } from '../common/option-names.js';
 import { bodyMessage } from './body.js';
 import { encodeFields } from './fields.js';
-import { isToken } from './headers.js';
-import type { Awaitable, Job, Message } from './job.js';
 import { isFields } from './merge.js';
-import { refuseSlips } from './option-names.js';
-import type { RequestOptions } from './options.js';
-import type { HydraResponse } from './response.js';
+import { isToken } from './messages/headers.js';
+import type { Job, Message } from './messages/job.js';
+import type { HydraResponse } from './messages/response.js';
+import type { RequestOptions } from './options/options.js';
+import { REQUEST_OPTION_NAMES } from './options/validate.js';
 import { targetOf } from './target.js';
-import { REQUEST_OPTION_NAMES } from './validate.js';
 
 /** A value in a query or form. A `Date` is written in ISO 8601, and `null` as empty text. */
 export type FieldValue = string | number | bigint | boolean | Date | null | undefined;

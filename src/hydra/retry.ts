@@ -1,13 +1,13 @@
-import { HttpError, type SentRequest, TimeoutError, TransportError } from '../errors.js';
+import type { Awaitable } from '../common/awaitable.js';
+import { isThenable } from '../common/awaitable.js';
+import { HttpError, type SentRequest, TimeoutError, TransportError } from '../common/errors.js';
+import { log, notify } from '../common/logging.js';
 import { Attempt } from './attempt.js';
 import type { Call } from './call.js';
-import { isThenable } from './cancel.js';
 import { publishRetry } from './events.js';
 import { describe } from './failures.js';
-import { valuesOf } from './headers.js';
-import type { Awaitable } from './job.js';
-import { log, notify } from './logging.js';
-import type { HydraResponse } from './response.js';
+import { valuesOf } from './messages/headers.js';
+import type { HydraResponse } from './messages/response.js';
 
 /** An attempt that failed. */
 export interface FailedAttempt {

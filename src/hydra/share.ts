@@ -1,11 +1,11 @@
-import type { SentRequest } from '../errors.js';
+import type { SentRequest } from '../common/errors.js';
 import { type Cache, type CachedReply, cacheFor } from './cache.js';
 import { Call } from './call.js';
 import type { Engine } from './engine.js';
 import { abortError } from './failures.js';
-import { buildHeaders } from './headers.js';
 import { keyOf } from './identity.js';
-import { HydraResponse } from './response.js';
+import { buildHeaders } from './messages/headers.js';
+import { HydraResponse } from './messages/response.js';
 import { attemptWithRetries } from './retry.js';
 
 /** A request that identical calls wait for together. It belongs to none of them, so that any may leave. */

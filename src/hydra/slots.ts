@@ -1,6 +1,6 @@
 import { type Cancellable, startTimer, type Timer } from './cancel.js';
 import { List } from './list.js';
-import { DEFAULT_MAX_CONCURRENCY, type HydraOptions } from './options.js';
+import { DEFAULT_MAX_CONCURRENCY, type HydraOptions } from './options/options.js';
 import { RateWindow } from './rate-limit.js';
 
 /** The requests to one host, or to all hosts when there is no cap per host. */

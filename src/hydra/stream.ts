@@ -1,10 +1,10 @@
-import { withExchange } from '../errors.js';
+import { withExchange } from '../common/errors.js';
 import type { Call } from './call.js';
 import { startTimer } from './cancel.js';
 import { abortError, timeoutError } from './failures.js';
-import type { ResponseHeaders } from './headers.js';
-import { DEFAULT_TIMEOUT } from './options.js';
-import type { HydraResponse } from './response.js';
+import type { ResponseHeaders } from './messages/headers.js';
+import type { HydraResponse } from './messages/response.js';
+import { DEFAULT_TIMEOUT } from './options/options.js';
 import { type BodySource, sourceOf } from './wire.js';
 
 /** A response whose body is still arriving. Read the body to its end, `break` out of it, or call `cancel`. */

@@ -1,5 +1,5 @@
-import { ValidationError } from '../errors.js';
-import type { PasswordAuth } from './auth/options.js';
+import { ValidationError } from '../common/errors.js';
+import type { PasswordAuth } from './options/auth.js';
 
 /** A URL taken apart once. */
 export interface Target {

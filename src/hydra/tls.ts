@@ -1,10 +1,10 @@
 import { createHash, X509Certificate } from 'node:crypto';
 import { checkServerIdentity, createSecureContext, type SecureContext, type TLSSocket } from 'node:tls';
-import { ValidationError } from '../errors.js';
+import { ValidationError } from '../common/errors.js';
+import { messageOf } from '../common/logging.js';
 import { type Dialer, dialer } from './dial.js';
 import type { TlsOptions } from './http-options.js';
-import { messageOf } from './logging.js';
-import { markedEncoding } from './response.js';
+import { markedEncoding } from './messages/response.js';
 import type { Target } from './target.js';
 
 const DER_SEQUENCE = 0x30;

@@ -1,10 +1,12 @@
 import { inspect } from 'node:util';
+import { asBuffer } from '../common/bytes.js';
+import { type Logger, log, messageOf } from '../common/logging.js';
+import { isSecretName, REDACTED, redactHeaders, redactUrl } from '../common/secrets.js';
 import type { Attempt } from './attempt.js';
 import { decompress } from './decompress.js';
-import { type ResponseHeaders, valuesOf } from './headers.js';
-import type { Message } from './job.js';
-import { isSecretName, type Logger, log, messageOf, REDACTED, redactHeaders, redactUrl } from './logging.js';
-import { asBuffer, type Interceptor, type WireResponse } from './wire.js';
+import { type ResponseHeaders, valuesOf } from './messages/headers.js';
+import type { Message } from './messages/job.js';
+import type { Interceptor, WireResponse } from './wire.js';
 
 const LARGEST_SHOWN = 64 * 1024;
 

@@ -1,7 +1,7 @@
 import type { Attempt } from './attempt.js';
 import type { Connection } from './connection.js';
-import type { RequestHeaders, ResponseHeaders } from './headers.js';
-import type { Message } from './job.js';
+import type { RequestHeaders, ResponseHeaders } from './messages/headers.js';
+import type { Message } from './messages/job.js';
 import type { Target } from './target.js';
 
 /** One HTTP request. An attempt makes several when it authenticates or follows redirects. */
@@ -50,10 +50,6 @@ export function isRepeatable(body: Message['body']): boolean {
 
 export function withHeader(request: WireRequest, name: string, value: string): WireRequest {
   return { ...request, headers: { ...request.headers, [name]: value } };
-}
-
-export function asBuffer(bytes: Uint8Array): Buffer {
-  return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }
 
 /** A source for a body that has already arrived. */

@@ -1,9 +1,9 @@
-import { brief } from '../xml/brief.js';
-import { expandedName } from '../xml/names.js';
+import { brief } from '../common/brief.js';
 import { selectSteps } from '../xml/path/match.js';
 import type { Path } from '../xml/path/path.js';
 import type { PathScope, Step } from '../xml/path/steps.js';
-import { XmlElement, type XmlName } from '../xml/tree.js';
+import { XmlElement, type XmlName } from '../xml/tree/tree.js';
+import { expandedName } from '../xml/values/names.js';
 
 const MAX_LISTED = 12;
 const ANY_ELEMENT: Step = { kind: 'element', descendant: false, prefix: '', localName: '*', predicates: [] };

@@ -1,6 +1,6 @@
-import { XOP_NS } from '../xml/namespaces.js';
 import type { Item } from '../xml/path/steps.js';
-import { trimSpace } from '../xml/values.js';
+import { XOP_NS } from '../xml/values/namespaces.js';
+import { trimSpace } from '../xml/values/values.js';
 import { Misfit } from './misfit.js';
 import type { Scope } from './scope.js';
 

@@ -1,5 +1,5 @@
-import { expandedName, localNameOf, prefixOf, type QName } from '../xml/names.js';
-import type { XmlElement } from '../xml/tree.js';
+import type { XmlElement } from '../xml/tree/tree.js';
+import { expandedName, localNameOf, prefixOf, type QName } from '../xml/values/names.js';
 import { Misfit, within } from './misfit.js';
 import type { Scope } from './scope.js';
 import { elementOf, type Infer, readItem, XmlType } from './type.js';

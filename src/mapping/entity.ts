@@ -1,6 +1,6 @@
-import { ValidationError } from '../errors.js';
+import { ValidationError } from '../common/errors.js';
 import { compilePath, type Path } from '../xml/path/path.js';
-import type { XmlElement } from '../xml/tree.js';
+import type { XmlElement } from '../xml/tree/tree.js';
 import { within } from './misfit.js';
 import { readAll, readOne, readOptional } from './read.js';
 import type { Scope } from './scope.js';

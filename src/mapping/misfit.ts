@@ -1,9 +1,9 @@
-import { MappingError, withExchange } from '../errors.js';
-import { brief } from '../xml/brief.js';
+import { brief } from '../common/brief.js';
+import { MappingError, withExchange } from '../common/errors.js';
+import { spellTrail } from '../common/trail.js';
 import type { Item } from '../xml/path/steps.js';
-import { isSecretName, REDACTED } from '../xml/redact.js';
-import { spellTrail } from '../xml/trail.js';
-import type { XmlElement } from '../xml/tree.js';
+import type { XmlElement } from '../xml/tree/tree.js';
+import { isSecretName, REDACTED } from '../xml/write/redact.js';
 import type { Scope } from './scope.js';
 
 const MAX_QUOTED = 80;

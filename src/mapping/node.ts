@@ -1,9 +1,9 @@
 import type { Document } from '@xmldom/xmldom';
-import { toDom } from '../xml/dom.js';
-import { expandedName } from '../xml/names.js';
 import { compilePath, type Path } from '../xml/path/path.js';
-import { serialize } from '../xml/serialize.js';
-import type { XmlElement } from '../xml/tree.js';
+import { toDom } from '../xml/tree/dom.js';
+import type { XmlElement } from '../xml/tree/tree.js';
+import { expandedName } from '../xml/values/names.js';
+import { serialize } from '../xml/write/serialize.js';
 import { checkType } from './entity.js';
 import { Misfit, toMappingError } from './misfit.js';
 import { type PlainValue, toPlain } from './plain.js';

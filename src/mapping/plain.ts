@@ -1,6 +1,6 @@
-import { XOP_NS, XSI_NAMESPACES } from '../xml/namespaces.js';
-import { childrenOf, type XmlElement, type XmlName } from '../xml/tree.js';
-import { trimSpace } from '../xml/values.js';
+import { childrenOf, type XmlElement, type XmlName } from '../xml/tree/tree.js';
+import { XOP_NS, XSI_NAMESPACES } from '../xml/values/namespaces.js';
+import { trimSpace } from '../xml/values/values.js';
 import { attachedBytes } from './binary.js';
 import { isEncodedArray, itemsOf } from './encoded.js';
 import type { Scope } from './scope.js';

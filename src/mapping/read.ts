@@ -1,6 +1,6 @@
 import type { Path } from '../xml/path/path.js';
 import type { Item } from '../xml/path/steps.js';
-import type { XmlElement } from '../xml/tree.js';
+import type { XmlElement } from '../xml/tree/tree.js';
 import { describeAbsence } from './absence.js';
 import { Misfit, within } from './misfit.js';
 import type { Scope } from './scope.js';

@@ -1,6 +1,6 @@
-import type { Exchange } from '../errors.js';
+import type { Exchange } from '../common/errors.js';
 import type { PathScope } from '../xml/path/steps.js';
-import type { TimeZone } from '../xml/time-zone.js';
+import type { TimeZone } from '../xml/values/time-zone.js';
 
 /** All that reading one document needs beside its tree. */
 export interface Scope extends PathScope {

@@ -1,7 +1,7 @@
-import { ServiceError } from '../errors.js';
-import { brief } from '../xml/brief.js';
+import { brief } from '../common/brief.js';
+import { ServiceError } from '../common/errors.js';
 import type { Item } from '../xml/path/steps.js';
-import { XmlElement } from '../xml/tree.js';
+import { XmlElement } from '../xml/tree/tree.js';
 import { Misfit } from './misfit.js';
 import type { Scope } from './scope.js';
 

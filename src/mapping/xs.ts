@@ -1,6 +1,6 @@
-import { ValidationError } from '../errors.js';
-import { readDate, readDateTime, readTime } from '../xml/dates.js';
-import { checkTimeZone, type TimeZone } from '../xml/time-zone.js';
+import { ValidationError } from '../common/errors.js';
+import { readDate, readDateTime, readTime } from '../xml/values/dates.js';
+import { checkTimeZone, type TimeZone } from '../xml/values/time-zone.js';
 import {
   readBase64,
   readBigInt,
@@ -11,7 +11,7 @@ import {
   readHex,
   readInt,
   trimSpace,
-} from '../xml/values.js';
+} from '../xml/values/values.js';
 import { attachedBytes } from './binary.js';
 import { Misfit } from './misfit.js';
 import { XmlNode } from './node.js';

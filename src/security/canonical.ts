@@ -1,8 +1,8 @@
 import type { Attr, Element } from '@xmldom/xmldom';
-import { toDom } from '../xml/dom.js';
-import { lazyPackage } from '../xml/lazy.js';
-import { XML_NS } from '../xml/namespaces.js';
-import type { XmlElement } from '../xml/tree.js';
+import packages from '../common/packages.cjs';
+import { toDom } from '../xml/tree/dom.js';
+import type { XmlElement } from '../xml/tree/tree.js';
+import { XML_NS } from '../xml/values/namespaces.js';
 
 /** One way to canonicalize. Comments never count. */
 export interface Canonicalization {
@@ -15,8 +15,10 @@ export interface Canonicalization {
 type Canonicalizer = new () => {
   process(element: Element, options: { inclusiveNamespacesPrefixList: string[] }): string;
 };
-const xmlCrypto =
-  lazyPackage<Record<'ExclusiveCanonicalization' | 'C14nCanonicalization', Canonicalizer>>('xml-crypto');
+const xmlCrypto = packages.xmlCrypto as () => Record<
+  'ExclusiveCanonicalization' | 'C14nCanonicalization',
+  Canonicalizer
+>;
 
 /** xml-crypto sorts prefixes by locale, so `soap` before `SOAP-ENC`, and attributes by namespace and name joined. */
 const STANDARD_ORDER = {

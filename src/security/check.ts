@@ -1,5 +1,5 @@
-import { ValidationError } from '../errors.js';
-import { refuseUnknown } from '../hydra/option-names.js';
+import { ValidationError } from '../common/errors.js';
+import { refuseUnknown } from '../common/option-names.js';
 
 /** Says what is wrong with an option's value, if anything. */
 export type Rule = (value: unknown) => string | undefined;

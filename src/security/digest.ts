@@ -1,8 +1,8 @@
 import { createHash, type Hash } from 'node:crypto';
-import type { Awaitable } from '../hydra/job.js';
-import { andThen, inTurn } from '../service/plugin.js';
+import type { Awaitable } from '../common/awaitable.js';
+import { andThen, inTurn } from '../common/awaitable.js';
 import type { Attachment } from '../soap/mime/attachment.js';
-import type { XmlElement } from '../xml/tree.js';
+import type { XmlElement } from '../xml/tree/tree.js';
 import type { DigestAlgorithm } from './algorithms.js';
 import { type Canonicalization, canonicalize } from './canonical.js';
 import { replaceIncludes } from './includes.js';

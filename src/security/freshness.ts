@@ -1,6 +1,6 @@
-import { SecurityError } from '../errors.js';
-import { readDateTime } from '../xml/dates.js';
-import type { XmlElement } from '../xml/tree.js';
+import { SecurityError } from '../common/errors.js';
+import type { XmlElement } from '../xml/tree/tree.js';
+import { readDateTime } from '../xml/values/dates.js';
 import { WSU_NS } from './namespaces.js';
 import { quote } from './signature.js';
 

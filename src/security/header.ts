@@ -1,5 +1,5 @@
 import type { EnvelopeEditor } from '../soap/envelope-editor.js';
-import type { XmlElement } from '../xml/tree.js';
+import type { XmlElement } from '../xml/tree/tree.js';
 import { OutElement } from '../xml/write/element.js';
 import { WSSE_NS, WSU_NS } from './namespaces.js';
 

@@ -1,5 +1,5 @@
 import type { EnvelopeEditor } from '../soap/envelope-editor.js';
-import { lookUp, type XmlElement } from '../xml/tree.js';
+import { lookUp, type XmlElement } from '../xml/tree/tree.js';
 import { WSU_NS } from './namespaces.js';
 
 /** Hands out the `wsu:Id`s of one request. They are counted and not random, so that like requests stay alike. */

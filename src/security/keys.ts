@@ -1,5 +1,5 @@
 import { createPrivateKey, type KeyObject, X509Certificate } from 'node:crypto';
-import { ValidationError } from '../errors.js';
+import { ValidationError } from '../common/errors.js';
 import type { Rule } from './check.js';
 
 /** PEM text, or the bytes of a PEM file. */

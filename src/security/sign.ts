@@ -1,4 +1,4 @@
-import { ValidationError } from '../errors.js';
+import { ValidationError } from '../common/errors.js';
 import type { SoapPlugin } from '../soap/plugin.js';
 import { type DigestAlgorithm, HASHES, type SignatureAlgorithm } from './algorithms.js';
 import { checkOptions, flag, oneOf, optional } from './check.js';

@@ -1,7 +1,7 @@
 import { createHash, type KeyObject, verify as verifyBytes } from 'node:crypto';
-import { SecurityError } from '../errors.js';
-import type { XmlElement } from '../xml/tree.js';
-import { readBase64 } from '../xml/values.js';
+import { SecurityError } from '../common/errors.js';
+import type { XmlElement } from '../xml/tree/tree.js';
+import { readBase64 } from '../xml/values/values.js';
 import {
   ALGORITHMS,
   type DigestAlgorithm,

@@ -1,10 +1,10 @@
-import { SecurityError } from '../errors.js';
+import { SecurityError } from '../common/errors.js';
 import { attachmentFinder, type ReceivedAttachment } from '../soap/mime/read.js';
 import { type EnvelopeParts, envelopeVersion } from '../soap/parts.js';
-import { XML_NS } from '../xml/namespaces.js';
-import { serialize } from '../xml/serialize.js';
-import { XmlElement, XmlRemark } from '../xml/tree.js';
-import { writeBytes } from '../xml/values.js';
+import { XmlElement, XmlRemark } from '../xml/tree/tree.js';
+import { XML_NS } from '../xml/values/namespaces.js';
+import { writeBytes } from '../xml/values/values.js';
+import { serialize } from '../xml/write/serialize.js';
 import { refuseCostly } from './cost.js';
 import { replaceIncludes } from './includes.js';
 import { DS_NS, WSSE_NS, WSU_NS } from './namespaces.js';

@@ -1,17 +1,20 @@
-import { type Exchange, ParseError, type ReceivedResponse, type SentRequest, withExchange } from '../errors.js';
+import type { Awaitable } from '../common/awaitable.js';
+import { andThen, inTurn } from '../common/awaitable.js';
+import { type Exchange, ParseError, type ReceivedResponse, type SentRequest, withExchange } from '../common/errors.js';
+import { log } from '../common/logging.js';
+import { redactHeaders, redactUrl } from '../common/secrets.js';
 import type { Hydra } from '../hydra/hydra.js';
-import type { Awaitable, Job, Message } from '../hydra/job.js';
-import { log, redactHeaders, redactUrl } from '../hydra/logging.js';
-import type { RequestOptions } from '../hydra/options.js';
-import type { HydraResponse } from '../hydra/response.js';
-import { decodeXml } from '../xml/decode.js';
-import { encodeXml, isUtf8 } from '../xml/encode.js';
-import { trimNoise } from '../xml/noise.js';
-import { redactXml } from '../xml/redact.js';
+import type { Job, Message } from '../hydra/messages/job.js';
+import type { HydraResponse } from '../hydra/messages/response.js';
+import type { RequestOptions } from '../hydra/options/options.js';
+import { decodeXml } from '../xml/read/decode.js';
+import { trimNoise } from '../xml/read/noise.js';
+import { encodeXml, isUtf8 } from '../xml/write/encode.js';
+import { redactXml } from '../xml/write/redact.js';
 import { parseContentType } from './content-type.js';
 import { explainParseError, httpError, isSuccess, type Stranger } from './diagnose.js';
 import { type MessageOptions, withNamedCharset } from './options.js';
-import { andThen, type IncomingMessage, inTurn, type OutgoingMessage, type Plugin } from './plugin.js';
+import type { IncomingMessage, OutgoingMessage, Plugin } from './plugin.js';
 
 /** A request and the response that it got. */
 export type Answered = Exchange & { readonly response: ReceivedResponse };

@@ -1,7 +1,7 @@
-import { type Exchange, HttpError, ParseError, type ReceivedResponse } from '../errors.js';
-import { brief } from '../xml/brief.js';
-import { rootTagPattern } from '../xml/noise.js';
-import { redactMessage } from '../xml/redact.js';
+import { brief } from '../common/brief.js';
+import { type Exchange, HttpError, ParseError, type ReceivedResponse } from '../common/errors.js';
+import { rootTagPattern } from '../xml/read/noise.js';
+import { redactMessage } from '../xml/write/redact.js';
 
 const EXCERPT_LENGTH = 160;
 const SEARCHED_LENGTH = 4000;

@@ -1,5 +1,5 @@
-import { brief } from '../xml/brief.js';
-import { redactMessage } from '../xml/redact.js';
+import { brief } from '../common/brief.js';
+import { redactMessage } from '../xml/write/redact.js';
 
 export const MAX_REASON_IN_MESSAGE = 400;
 

@@ -1,4 +1,4 @@
-export type { TimeZone } from '../xml/time-zone.js';
+export type { TimeZone } from '../xml/values/time-zone.js';
 export type { ConnectionOptions, MessageOptions } from './options.js';
 export type { IncomingMessage, OutgoingMessage, Plugin } from './plugin.js';
 export { recover } from './recover.js';

@@ -1,10 +1,10 @@
-import { ValidationError } from '../errors.js';
+import { ValidationError } from '../common/errors.js';
 import type { Hydra } from '../hydra/hydra.js';
-import type { RequestOptions } from '../hydra/options.js';
-import { REQUEST_OPTION_NAMES } from '../hydra/validate.js';
-import { canDecode } from '../xml/decode.js';
-import { canEncode, isUtf8 } from '../xml/encode.js';
-import { checkTimeZone, type TimeZone } from '../xml/time-zone.js';
+import type { RequestOptions } from '../hydra/options/options.js';
+import { REQUEST_OPTION_NAMES } from '../hydra/options/validate.js';
+import { canDecode } from '../xml/read/decode.js';
+import { checkTimeZone, type TimeZone } from '../xml/values/time-zone.js';
+import { canEncode, isUtf8 } from '../xml/write/encode.js';
 import { parseContentType } from './content-type.js';
 
 /** What SOAP and XML-RPC share. Each can be set for a service and for a call; the call's wins. */

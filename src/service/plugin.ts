@@ -1,6 +1,5 @@
-import { isThenable } from '../hydra/cancel.js';
-import type { Awaitable } from '../hydra/job.js';
-import type { HydraResponse } from '../hydra/response.js';
+import type { Awaitable } from '../common/awaitable.js';
+import type { HydraResponse } from '../hydra/messages/response.js';
 
 /** A request on its way out. Each attempt has a new one. */
 export interface OutgoingMessage {
@@ -40,20 +39,4 @@ export interface Plugin<Outgoing = OutgoingMessage, Incoming = IncomingMessage> 
   readonly identity?: string | undefined;
   /** Runs last on the way out and first on the way in, as a signature must. Default: false. */
   readonly outermost?: boolean | undefined;
-}
-
-/** Runs `step` for each item in turn, and stays synchronous for as long as the steps are. */
-export function inTurn<Item>(items: readonly Item[], step: (item: Item) => unknown, from = 0): Awaitable<void> {
-  for (let index = from; index < items.length; index += 1) {
-    const result = step(items[index] as Item);
-    if (isThenable(result)) return Promise.resolve(result).then(() => inTurn(items, step, index + 1));
-  }
-}
-
-/** `next(value)`, now if the value is there, or else once it is. */
-export function andThen<Value, Result>(
-  value: Value | PromiseLike<Value>,
-  next: (value: Value) => Awaitable<Result>,
-): Awaitable<Result> {
-  return isThenable(value) ? Promise.resolve(value).then(next) : next(value);
 }

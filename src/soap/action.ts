@@ -1,4 +1,4 @@
-import { ValidationError } from '../errors.js';
+import { ValidationError } from '../common/errors.js';
 import type { SoapOptions } from './options.js';
 import { type SoapVersion, VERSIONS } from './versions.js';
 

@@ -1,7 +1,7 @@
-import { SecurityError, ValidationError } from '../errors.js';
+import { SecurityError, ValidationError } from '../common/errors.js';
 import type { XmlNode } from '../mapping/node.js';
-import { localNameOf } from '../xml/names.js';
-import type { XmlElement } from '../xml/tree.js';
+import type { XmlElement } from '../xml/tree/tree.js';
+import { localNameOf } from '../xml/values/names.js';
 import { OutElement } from '../xml/write/element.js';
 import { illegalCharacterIn } from '../xml/write/escape.js';
 import { EnvelopeEditor } from './envelope-editor.js';

@@ -1,7 +1,7 @@
-import { ValidationError } from '../errors.js';
+import { ValidationError } from '../common/errors.js';
 import { checkLimit } from '../service/options.js';
-import { intern, isPrefix } from '../xml/names.js';
-import { XML_NS, XMLNS_NS, XSD_NS, XSI_NS } from '../xml/namespaces.js';
+import { intern, isPrefix } from '../xml/values/names.js';
+import { XML_NS, XMLNS_NS, XSD_NS, XSI_NS } from '../xml/values/namespaces.js';
 import { illegalCharacterIn } from '../xml/write/escape.js';
 import type { SoapOptions } from './options.js';
 import { type SoapVersion, VERSIONS, type VersionTraits } from './versions.js';

@@ -1,7 +1,7 @@
-import { ParseError, ValidationError } from '../errors.js';
-import { NO_LIMITS } from '../xml/limits.js';
-import { TreeReader } from '../xml/reader.js';
-import { lookUp, type XmlElement } from '../xml/tree.js';
+import { ParseError, ValidationError } from '../common/errors.js';
+import { NO_LIMITS } from '../xml/read/limits.js';
+import { TreeReader } from '../xml/read/reader.js';
+import { lookUp, type XmlElement } from '../xml/tree/tree.js';
 import type { OutElement } from '../xml/write/element.js';
 import { escapeAttribute, escapeText } from '../xml/write/escape.js';
 import { writeXml } from '../xml/write/writer.js';

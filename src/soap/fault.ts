@@ -1,11 +1,11 @@
-import { type Exchange, ServiceError } from '../errors.js';
+import { brief } from '../common/brief.js';
+import { type Exchange, ServiceError } from '../common/errors.js';
 import { XmlNode } from '../mapping/node.js';
 import type { Scope } from '../mapping/scope.js';
 import { hideAlteredReason, MAX_REASON_IN_MESSAGE, reasonLine } from '../service/fault-reason.js';
-import { brief } from '../xml/brief.js';
-import { localNameOf, type QName } from '../xml/names.js';
-import { XML_NS } from '../xml/namespaces.js';
-import type { XmlElement } from '../xml/tree.js';
+import type { XmlElement } from '../xml/tree/tree.js';
+import { localNameOf, type QName } from '../xml/values/names.js';
+import { XML_NS } from '../xml/values/namespaces.js';
 
 const ABOUT_THE_ACTION =
   /soap[ _-]?action|Action(?:NotSupported|Mismatch)|message with Action|\b(?:WSA|addressing) action|\baction (?:header|parameter|uri)|(?:unknown|unrecogni[sz]ed|unsupported|missing) action/i;

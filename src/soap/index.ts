@@ -1,4 +1,4 @@
-export type { QName } from '../xml/names.js';
+export type { QName } from '../xml/values/names.js';
 export { type AddressingOptions, type AddressingVersion, addressing } from './addressing.js';
 export type { BuildXml, XmlInput, XmlObject, XmlScalar, XmlValue } from './body/value.js';
 export { type XmlHelpers, xml } from './body/xml.js';

@@ -1,4 +1,4 @@
-import type { Awaitable } from '../hydra/job.js';
+import type { Awaitable } from '../common/awaitable.js';
 import { type ConnectionOptions, type MessageOptions, optionNames } from '../service/options.js';
 import type { XmlObject } from './body/value.js';
 import type { Attachment } from './mime/attachment.js';

@@ -1,6 +1,6 @@
-import { ParseError } from '../errors.js';
-import { expandedName } from '../xml/names.js';
-import type { XmlElement } from '../xml/tree.js';
+import { ParseError } from '../common/errors.js';
+import type { XmlElement } from '../xml/tree/tree.js';
+import { expandedName } from '../xml/values/names.js';
 import { type SoapVersion, versionOf } from './versions.js';
 
 /** The fixed parts of a parsed envelope. */

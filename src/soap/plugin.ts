@@ -1,6 +1,6 @@
 import type { XmlNode } from '../mapping/node.js';
 import type { IncomingMessage, OutgoingMessage, Plugin } from '../service/plugin.js';
-import type { ReadOptions } from '../xml/reader.js';
+import type { ReadOptions } from '../xml/read/reader.js';
 import type { Attachment } from './mime/attachment.js';
 import type { ReceivedAttachment } from './mime/read.js';
 import type { SoapVersion } from './versions.js';

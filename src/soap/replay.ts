@@ -1,4 +1,4 @@
-import type { ReceivedResponse } from '../errors.js';
+import type { ReceivedResponse } from '../common/errors.js';
 
 const HEADER = 'soap-hydra-replay';
 /** Made on first use and never sent, so no server can pass its reply off as a recording. */

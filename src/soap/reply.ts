@@ -1,10 +1,10 @@
 import type { Document } from '@xmldom/xmldom';
-import type { SentRequest } from '../errors.js';
-import type { HydraResponse } from '../hydra/response.js';
+import type { SentRequest } from '../common/errors.js';
+import type { HydraResponse } from '../hydra/messages/response.js';
 import { XmlNode, XmlReader } from '../mapping/node.js';
 import type { Scope } from '../mapping/scope.js';
-import { toDom } from '../xml/dom.js';
-import { XmlElement } from '../xml/tree.js';
+import { toDom } from '../xml/tree/dom.js';
+import { XmlElement } from '../xml/tree/tree.js';
 import type { ReceivedAttachment } from './mime/read.js';
 import type { EnvelopeParts } from './parts.js';
 

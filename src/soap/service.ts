@@ -1,4 +1,4 @@
-import type { Awaitable } from '../hydra/job.js';
+import type { Awaitable } from '../common/awaitable.js';
 import type { XmlType } from '../mapping/type.js';
 import { Service } from '../service/service.js';
 import type { XmlInput } from './body/value.js';

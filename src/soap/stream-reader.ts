@@ -1,13 +1,13 @@
-import { LimitError, ParseError } from '../errors.js';
-import { DEFAULT_MAX_RESPONSE_BYTES } from '../hydra/options.js';
+import { LimitError, ParseError } from '../common/errors.js';
+import { DEFAULT_MAX_RESPONSE_BYTES } from '../hydra/options/options.js';
 import type { Scope } from '../mapping/scope.js';
 import type { Answered } from '../service/call.js';
-import { rootTagPattern } from '../xml/noise.js';
 import { START } from '../xml/path/match.js';
 import { type Found, RecordSplitter } from '../xml/path/splitter.js';
 import type { SimplePath } from '../xml/path/steps.js';
-import { type ReadListener, TreeReader } from '../xml/reader.js';
-import type { XmlElement } from '../xml/tree.js';
+import { rootTagPattern } from '../xml/read/noise.js';
+import { type ReadListener, TreeReader } from '../xml/read/reader.js';
+import type { XmlElement } from '../xml/tree/tree.js';
 import type { SoapCall } from './call.js';
 import { bodyCountError, type EnvelopeParts, envelopeVersion, isFault } from './parts.js';
 import { ReferenceWatch } from './references/watch.js';

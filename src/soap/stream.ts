@@ -1,4 +1,4 @@
-import { MappingError, ValidationError } from '../errors.js';
+import { MappingError, ValidationError } from '../common/errors.js';
 import type { Hydra } from '../hydra/hydra.js';
 import { checkType } from '../mapping/entity.js';
 import { toMappingError, within } from '../mapping/misfit.js';
@@ -9,7 +9,7 @@ import { isSuccess } from '../service/diagnose.js';
 import { compilePath, type Path } from '../xml/path/path.js';
 import { whyNotStreamable } from '../xml/path/splitter.js';
 import type { SimplePath } from '../xml/path/steps.js';
-import { decodePieces } from '../xml/pieces.js';
+import { decodePieces } from '../xml/read/pieces.js';
 import type { SoapCall } from './call.js';
 import { EnvelopeStreamReader } from './stream-reader.js';
 

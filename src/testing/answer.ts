@@ -1,7 +1,7 @@
-import { TimeoutError, TransportError, ValidationError } from '../errors.js';
-import type { Awaitable } from '../hydra/job.js';
-import { refuseUnknown } from '../hydra/option-names.js';
-import type { TransportResponse } from '../hydra/transport.js';
+import type { Awaitable } from '../common/awaitable.js';
+import { TimeoutError, TransportError, ValidationError } from '../common/errors.js';
+import { refuseUnknown } from '../common/option-names.js';
+import type { TransportResponse } from '../hydra/network/transport.js';
 import { type FaultOptions, writeFault, writeResult } from './envelopes.js';
 import { type FixtureOptions, respondWithFixture } from './fixture.js';
 import type { StubRequest } from './request.js';

@@ -1,10 +1,10 @@
-import { ValidationError } from '../errors.js';
+import { ValidationError } from '../common/errors.js';
 import type { XmlInput, XmlObject } from '../soap/body/value.js';
 import { xml } from '../soap/body/xml.js';
 import { Dialect } from '../soap/dialect.js';
 import { writeBody, writeEnvelope } from '../soap/envelope.js';
 import { versionOf } from '../soap/versions.js';
-import { localNameOf } from '../xml/names.js';
+import { localNameOf } from '../xml/values/names.js';
 import { type OutChild, OutElement } from '../xml/write/element.js';
 import { xmlDeclaration } from '../xml/write/writer.js';
 import { writeResponse } from '../xmlrpc/write/document.js';

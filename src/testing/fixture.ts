@@ -1,10 +1,10 @@
 import { readFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { ValidationError } from '../errors.js';
-import type { TransportResponse } from '../hydra/transport.js';
+import { ValidationError } from '../common/errors.js';
+import type { TransportResponse } from '../hydra/network/transport.js';
 import { replayHeader } from '../soap/replay.js';
-import { decodeXml } from '../xml/decode.js';
+import { decodeXml } from '../xml/read/decode.js';
 import { type AnswerOptions, type Occasion, respond } from './response.js';
 
 /** The options of `answer.fixture()`. */

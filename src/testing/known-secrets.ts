@@ -1,4 +1,4 @@
-import { REDACTED } from '../xml/redact.js';
+import { REDACTED } from '../xml/write/redact.js';
 
 /** A shorter secret is hidden only as a whole word, or it would turn up inside all kinds of text. */
 const MIN_INSIDE_WORDS = 8;

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { isRegExp } from 'node:util/types';
-import { MappingError, ParseError, ValidationError } from '../errors.js';
+import { MappingError, ParseError, ValidationError } from '../common/errors.js';
 import { compilePath } from '../xml/path/path.js';
 import { readDocument } from '../xmlrpc/read/document.js';
 import { writeCall } from '../xmlrpc/write/document.js';

@@ -1,9 +1,9 @@
 import { inspect } from 'node:util';
-import { ValidationError } from '../errors.js';
-import { refuseUnknown } from '../hydra/option-names.js';
+import { ValidationError } from '../common/errors.js';
+import { refuseUnknown } from '../common/option-names.js';
 import { XmlNode, XmlReader } from '../mapping/node.js';
-import { decodeXml } from '../xml/decode.js';
-import { serialize } from '../xml/serialize.js';
+import { decodeXml } from '../xml/read/decode.js';
+import { serialize } from '../xml/write/serialize.js';
 import { Matcher, type RequestMatch } from './match.js';
 import { StubRequest } from './request.js';
 import { Secrets } from './secrets.js';

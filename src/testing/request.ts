@@ -1,11 +1,11 @@
-import { ServiceError } from '../errors.js';
-import { redactUrl } from '../hydra/logging.js';
-import type { TransportRequest } from '../hydra/transport.js';
+import { ServiceError } from '../common/errors.js';
+import { redactUrl } from '../common/secrets.js';
+import type { TransportRequest } from '../hydra/network/transport.js';
 import type { XmlNode } from '../mapping/node.js';
 import type { XmlType } from '../mapping/type.js';
 import { parseContentType } from '../service/content-type.js';
 import { type ReceivedAttachment, readMultipart } from '../soap/mime/read.js';
-import { decodeXml } from '../xml/decode.js';
+import { decodeXml } from '../xml/read/decode.js';
 import type { RpcDocument } from '../xmlrpc/read/builder.js';
 import { readDocument } from '../xmlrpc/read/document.js';
 import type { Secrets } from './secrets.js';

@@ -1,5 +1,5 @@
-import type { Awaitable } from '../hydra/job.js';
-import type { TransportResponse } from '../hydra/transport.js';
+import type { Awaitable } from '../common/awaitable.js';
+import type { TransportResponse } from '../hydra/network/transport.js';
 import { parseContentType } from '../service/content-type.js';
 import type { StubRequest } from './request.js';
 

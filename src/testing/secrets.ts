@@ -1,7 +1,7 @@
 import { scryptSync } from 'node:crypto';
-import { ValidationError } from '../errors.js';
-import { isSecretName as isSecretHeader, redactUrl } from '../hydra/logging.js';
-import { isSecretName, REDACTED } from '../xml/redact.js';
+import { ValidationError } from '../common/errors.js';
+import { isSecretName as isSecretHeader, redactUrl } from '../common/secrets.js';
+import { isSecretName, REDACTED } from '../xml/write/redact.js';
 import { KnownSecrets } from './known-secrets.js';
 import { namesOf, type Place, type Rewrite, rewriteValues, textOf } from './xml/values.js';
 

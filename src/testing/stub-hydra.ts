@@ -1,11 +1,11 @@
 import { AssertionError } from 'node:assert';
-import { ValidationError } from '../errors.js';
+import { ValidationError } from '../common/errors.js';
+import { refuseUnknown } from '../common/option-names.js';
 import { Hydra } from '../hydra/hydra.js';
-import type { Job } from '../hydra/job.js';
-import { refuseUnknown } from '../hydra/option-names.js';
-import { type HydraOptions, mergeOptions, type RequestOptions } from '../hydra/options.js';
-import type { Transport, TransportRequest, TransportResponse } from '../hydra/transport.js';
-import { HYDRA_OPTION_NAMES } from '../hydra/validate.js';
+import type { Job } from '../hydra/messages/job.js';
+import type { Transport, TransportRequest, TransportResponse } from '../hydra/network/transport.js';
+import { type HydraOptions, mergeOptions, type RequestOptions } from '../hydra/options/options.js';
+import { HYDRA_OPTION_NAMES } from '../hydra/options/validate.js';
 import { type Answer, give } from './answer.js';
 import { toPath } from './fixture.js';
 import { Matcher, type RequestMatch } from './match.js';

@@ -1,4 +1,4 @@
-import { ValidationError } from '../errors.js';
+import { ValidationError } from '../common/errors.js';
 import { type Answer, checkAnswer } from './answer.js';
 import { Matcher, type RequestMatch } from './match.js';
 import type { StubRequest } from './request.js';

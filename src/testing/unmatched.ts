@@ -1,4 +1,4 @@
-import { ServiceError } from '../errors.js';
+import { ServiceError } from '../common/errors.js';
 import type { StubRequest } from './request.js';
 import type { Secrets } from './secrets.js';
 import type { Stub } from './stub.js';

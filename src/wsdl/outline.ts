@@ -1,4 +1,4 @@
-import { localNameOf } from '../xml/names.js';
+import { localNameOf } from '../xml/values/names.js';
 import { TEXT_KEY } from './schema/layout.js';
 import { type Declaration, isAnonymous, type Name } from './schema/model.js';
 import type { Schema } from './schema/schema.js';

@@ -1,4 +1,4 @@
-import { localNameOf } from '../xml/names.js';
+import { localNameOf } from '../xml/values/names.js';
 import { arrange, isEmptiable, Misarrangement } from './codec/arrange.js';
 import { type DecodingScope, NO_SCOPE, textReader } from './codec/read-text.js';
 import type { MessageModel } from './port.js';

@@ -1,8 +1,8 @@
-import { ValidationError } from '../errors.js';
+import { ValidationError } from '../common/errors.js';
+import { suggest } from '../common/near-names.js';
 import type { SoapVersion } from '../soap/versions.js';
 import type { LoadedPort } from './load/ports.js';
 import type { OperationModel } from './port.js';
-import { suggest } from './suggest.js';
 
 /** Which of a WSDL's ports is meant. */
 export interface PortChoice {

@@ -1,5 +1,6 @@
-import { ValidationError } from '../errors.js';
-import { isThenable } from '../hydra/cancel.js';
+import { isThenable } from '../common/awaitable.js';
+import { ValidationError } from '../common/errors.js';
+import { suggest } from '../common/near-names.js';
 import { isAddressing } from '../soap/addressing.js';
 import type { SoapHooks } from '../soap/call.js';
 import type { CallOptions, ServiceOptions } from '../soap/options.js';
@@ -14,7 +15,6 @@ import type { ClientOptions, Invocation, InvokeArguments, OperationTypes, Untype
 import { type Port, plainName } from './port.js';
 import { actionOf, readable, serviceOptions } from './settings.js';
 import { openDescription, type WsdlDescription } from './stored.js';
-import { suggest } from './suggest.js';
 
 /** An operation that is ready to be called. */
 interface Prepared {

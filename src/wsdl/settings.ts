@@ -1,5 +1,5 @@
-import { ParseError, ValidationError } from '../errors.js';
-import { refuseSlips } from '../hydra/option-names.js';
+import { ParseError, ValidationError } from '../common/errors.js';
+import { refuseSlips } from '../common/option-names.js';
 import { addressing, isAddressing } from '../soap/addressing.js';
 import { type ServiceOptions, SOAP_OPTION_NAMES } from '../soap/options.js';
 import type { Codec } from './codec/codec.js';

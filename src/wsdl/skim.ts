@@ -1,8 +1,8 @@
 // A large WSDL defines thousands of things, of which a program uses a few. So the parser at first gets only an
 // outline, with each definition's start tag, and the inside of a definition when that is opened.
-import { ParseError } from '../errors.js';
-import { parseXml, type ReadOptions, TreeReader } from '../xml/reader.js';
-import { childrenOf, declarationsOf, XmlElement, XmlRemark } from '../xml/tree.js';
+import { ParseError } from '../common/errors.js';
+import { parseXml, type ReadOptions, TreeReader } from '../xml/read/reader.js';
+import { childrenOf, declarationsOf, XmlElement, XmlRemark } from '../xml/tree/tree.js';
 
 const OPTIONS: ReadOptions = { ignoreDoctype: true, maxNodes: Number.POSITIVE_INFINITY };
 /** Below this length, the outline saves nothing that anyone would notice. */

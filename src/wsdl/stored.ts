@@ -1,4 +1,4 @@
-import { ValidationError } from '../errors.js';
+import { ValidationError } from '../common/errors.js';
 import { Codec } from './codec/codec.js';
 import type { OperationModel, Port, PortSettings } from './port.js';
 import type { SchemaType } from './schema/model.js';

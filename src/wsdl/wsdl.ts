@@ -1,4 +1,4 @@
-import { ValidationError } from '../errors.js';
+import { ValidationError } from '../common/errors.js';
 import type { Hydra } from '../hydra/hydra.js';
 import type { SoapVersion } from '../soap/versions.js';
 import { Codec } from './codec/codec.js';

@@ -1,9 +1,10 @@
-import type { SentRequest } from '../errors.js';
+import type { Awaitable } from '../common/awaitable.js';
+import { andThen } from '../common/awaitable.js';
+import type { SentRequest } from '../common/errors.js';
 import type { Hydra } from '../hydra/hydra.js';
-import type { Awaitable } from '../hydra/job.js';
-import type { HydraResponse } from '../hydra/response.js';
+import type { HydraResponse } from '../hydra/messages/response.js';
 import { type Answered, ServiceCall } from '../service/call.js';
-import { andThen, type IncomingMessage, type OutgoingMessage } from '../service/plugin.js';
+import type { IncomingMessage, OutgoingMessage } from '../service/plugin.js';
 import { xmlDeclaration } from '../xml/write/writer.js';
 import { readFault, type XmlRpcFault } from './fault.js';
 import type { XmlRpcCallOptions } from './options.js';

@@ -1,6 +1,6 @@
-import { type NoInstant, readDateTime } from '../xml/dates.js';
-import { offsetAt, type TimeZone } from '../xml/time-zone.js';
-import { trimSpace } from '../xml/values.js';
+import { type NoInstant, readDateTime } from '../xml/values/dates.js';
+import { offsetAt, type TimeZone } from '../xml/values/time-zone.js';
+import { trimSpace } from '../xml/values/values.js';
 
 const DATE = /(\d{4})-?(\d\d)-?(\d\d)/.source;
 const TIME = /(\d\d):?(\d\d)(?::?(\d\d)(?:[.,](\d+))?)?/.source;

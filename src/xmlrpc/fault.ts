@@ -1,4 +1,4 @@
-import { type Exchange, ServiceError } from '../errors.js';
+import { type Exchange, ServiceError } from '../common/errors.js';
 import { hideAlteredReason, reasonLine } from '../service/fault-reason.js';
 import { isStruct } from './struct.js';
 

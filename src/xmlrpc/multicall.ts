@@ -1,8 +1,8 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import { ParseError, ValidationError } from '../errors.js';
-import type { Outcome } from '../hydra/batch.js';
+import { ParseError, ValidationError } from '../common/errors.js';
+import { refuseUnknown } from '../common/option-names.js';
 import type { Hydra } from '../hydra/hydra.js';
-import { refuseUnknown } from '../hydra/option-names.js';
+import type { Outcome } from '../hydra/scheduling/batch.js';
 import type { Answered } from '../service/call.js';
 import { type ToError, XmlRpcCall } from './call.js';
 import type { XmlRpcOptions } from './options.js';

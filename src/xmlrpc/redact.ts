@@ -1,4 +1,4 @@
-import { isSecretName, REDACTED, redactXml } from '../xml/redact.js';
+import { isSecretName, REDACTED, redactXml } from '../xml/write/redact.js';
 
 /** A comment, a name with its tags, another tag, or the text and CDATA of a value. */
 const PIECES = /<!--[\s\S]*?-->|<(name|methodName)>[^<]*<\/\1>|<(?!!\[)[^>]*>|(<!\[CDATA\[[\s\S]*?(?:\]\]>|$)|[^<]+)/g;

@@ -1,8 +1,8 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import { type Exchange, MappingError, ValidationError } from '../errors.js';
-import type { Awaitable } from '../hydra/job.js';
-import { andThen } from '../service/plugin.js';
-import { isSecretName } from '../xml/redact.js';
+import type { Awaitable } from '../common/awaitable.js';
+import { andThen } from '../common/awaitable.js';
+import { type Exchange, MappingError, ValidationError } from '../common/errors.js';
+import { isSecretName } from '../xml/write/redact.js';
 import { spellPath } from './struct.js';
 
 const MAX_ISSUES_IN_MESSAGE = 3;

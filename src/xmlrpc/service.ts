@@ -1,4 +1,4 @@
-import { ValidationError } from '../errors.js';
+import { ValidationError } from '../common/errors.js';
 import { optionNames } from '../service/options.js';
 import { Service } from '../service/service.js';
 import { type ToError, XmlRpcCall } from './call.js';

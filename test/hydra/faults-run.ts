@@ -4,7 +4,7 @@ import { subscribe } from 'node:diagnostics_channel';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { setImmediate as tick } from 'node:timers/promises';
-import { HttpError, ServiceError } from '../../src/errors.js';
+import { HttpError, ServiceError } from '../../src/common/errors.js';
 import { Hydra } from '../../src/hydra/index.js';
 
 const SEED = 'hydra';

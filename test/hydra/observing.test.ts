@@ -2,8 +2,9 @@ import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { log, redactHeaders, redactUrl } from '../../src/hydra/logging.js';
-import { Statistics } from '../../src/hydra/stats.js';
+import { log } from '../../src/common/logging.js';
+import { redactHeaders, redactUrl } from '../../src/common/secrets.js';
+import { Statistics } from '../../src/hydra/observing/stats.js';
 import { failureOf, job, memoryLogger, range, reply, testHydra } from './support.js';
 
 afterEach(() => vi.restoreAllMocks());

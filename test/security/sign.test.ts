@@ -2,7 +2,7 @@ import { createPrivateKey, generateKeyPairSync, X509Certificate } from 'node:cry
 import { attachment, mtom, ValidationError, xml } from 'soap-hydra';
 import { addressing, sign, timestamp, usernameToken } from 'soap-hydra/security';
 import { describe, expect, test } from 'vitest';
-import { parseXml } from '../../src/xml/reader.js';
+import { parseXml } from '../../src/xml/read/reader.js';
 import {
   AWKWARD,
   authority,

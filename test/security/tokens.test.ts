@@ -4,7 +4,7 @@ import { inspect } from 'node:util';
 import { Hydra, ValidationError, xml } from 'soap-hydra';
 import { sign, timestamp, usernameToken } from 'soap-hydra/security';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { parseXml } from '../../src/xml/reader.js';
+import { parseXml } from '../../src/xml/read/reader.js';
 import { serve } from '../support/server.js';
 import { AWKWARD, client, isValid, plainReply, SOAP, shop, shopWith, textOf, WSSE, WSU } from './support.js';
 

@@ -3,7 +3,7 @@ import { addressing as fromSecurity } from 'soap-hydra/security';
 import { describe, expect, test } from 'vitest';
 import { isAddressing } from '../../src/soap/addressing.js';
 import { replayHeader } from '../../src/soap/replay.js';
-import { parseXml } from '../../src/xml/reader.js';
+import { parseXml } from '../../src/xml/read/reader.js';
 import { FAULT, plainReply, SOAP, shop, shopWith, textOf, WSA } from '../security/support.js';
 import { serve } from '../support/server.js';
 

@@ -2,7 +2,7 @@ import { DOMParser } from '@xmldom/xmldom';
 import fc from 'fast-check';
 import { SoapService, ValidationError, xml } from 'soap-hydra';
 import { describe, expect, test } from 'vitest';
-import { parseXml } from '../../src/xml/reader.js';
+import { parseXml } from '../../src/xml/read/reader.js';
 import { SEED, xmlText } from '../support/arbitraries.js';
 import { answering, failure, NS, SOAP_11, SOAP_12, wrapped } from '../support/soap.js';
 

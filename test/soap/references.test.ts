@@ -1,6 +1,6 @@
 import { byType, entity, LimitError, one, ParseError, xs } from 'soap-hydra';
 import { describe, expect, test } from 'vitest';
-import { parseXml } from '../../src/xml/reader.js';
+import { parseXml } from '../../src/xml/read/reader.js';
 import { envelope, failure, replyTo, SOAP_12, wrapped } from '../support/soap.js';
 
 const ENCODING = 'http://schemas.xmlsoap.org/soap/encoding/';

@@ -9,7 +9,7 @@ import { XmlNode } from '../../src/mapping/node.js';
 import { XmlValue } from '../../src/soap/body/value.js';
 import { Output } from '../../src/wsdl/codec/output.js';
 import type { MessageModel, OperationModel } from '../../src/wsdl/port.js';
-import { parseXml } from '../../src/xml/reader.js';
+import { parseXml } from '../../src/xml/read/reader.js';
 
 export const ROOT = fileURLToPath(new URL('../../', import.meta.url));
 /** For clients that never send. */

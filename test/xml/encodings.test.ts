@@ -2,10 +2,10 @@ import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { ParseError, ValidationError } from 'soap-hydra';
 import { expect, test } from 'vitest';
-import { decodeXml } from '../../src/xml/decode.js';
-import { encodeXml } from '../../src/xml/encode.js';
-import { decodePieces } from '../../src/xml/pieces.js';
-import { parseXml } from '../../src/xml/reader.js';
+import { decodeXml } from '../../src/xml/read/decode.js';
+import { decodePieces } from '../../src/xml/read/pieces.js';
+import { parseXml } from '../../src/xml/read/reader.js';
+import { encodeXml } from '../../src/xml/write/encode.js';
 import { cutsOf, SEED } from '../support/arbitraries.js';
 import { collect, failure } from '../support/soap.js';
 

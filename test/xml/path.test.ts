@@ -7,7 +7,7 @@ import { compileFullPath } from '../../src/xml/path/engine.js';
 import { START } from '../../src/xml/path/match.js';
 import { compilePath } from '../../src/xml/path/path.js';
 import { RecordSplitter, whyNotStreamable } from '../../src/xml/path/splitter.js';
-import { parseXml, TreeReader } from '../../src/xml/reader.js';
+import { parseXml, TreeReader } from '../../src/xml/read/reader.js';
 import { SEED } from '../support/arbitraries.js';
 
 const scope = { prefixes: new Map([['p', 'urn:p']]), namespace: 'urn:service' };

@@ -1,8 +1,8 @@
 import { LimitError, ParseError } from 'soap-hydra';
 import { expect, test, vi } from 'vitest';
-import { toDom } from '../../src/xml/dom.js';
-import { parseXml } from '../../src/xml/reader.js';
-import { serialize } from '../../src/xml/serialize.js';
+import { parseXml } from '../../src/xml/read/reader.js';
+import { toDom } from '../../src/xml/tree/dom.js';
+import { serialize } from '../../src/xml/write/serialize.js';
 import { failure } from '../support/soap.js';
 
 const root = (xml, options?) => parseXml(xml, options).elements()[0];

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { redactXml } from '../../src/xml/redact.js';
+import { redactXml } from '../../src/xml/write/redact.js';
 
 test.each([
   '<w:Password Type="x">hunter2</w:Password>',

@@ -2,7 +2,7 @@ import { setImmediate as tick } from 'node:timers/promises';
 import fc from 'fast-check';
 import { rpc, ServiceError, XmlRpcService } from 'soap-hydra';
 import { expect, test } from 'vitest';
-import { parseXml } from '../../src/xml/reader.js';
+import { parseXml } from '../../src/xml/read/reader.js';
 import { plainRoot } from '../../src/xmlrpc/read/plain.js';
 import { serve } from '../support/server.js';
 import { answering, array, echo, member, read, response, struct } from './support.js';

@@ -1,6 +1,6 @@
-import { ValidationError } from '../../errors.js';
-import { readDateTime } from '../../xml/dates.js';
-import { readBase64, readBigInt, readBoolean, readDouble, readInt } from '../../xml/values.js';
+import { ValidationError } from '../../common/errors.js';
+import { readDateTime } from '../../xml/values/dates.js';
+import { readBase64, readBigInt, readBoolean, readDouble, readInt } from '../../xml/values/values.js';
 import { rpc } from '../../xmlrpc/wrappers.js';
 
 type Step = string | number;

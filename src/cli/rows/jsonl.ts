@@ -1,4 +1,4 @@
-import { ValidationError } from '../../errors.js';
+import { ValidationError } from '../../common/errors.js';
 import { type ExactNumber, parseJson } from '../json.js';
 import type { Row } from './row.js';
 

@@ -1,9 +1,9 @@
+import type { AutoAuth } from '../options/auth.js';
 import type { WireResponse } from '../wire.js';
 import { basic } from './basic.js';
 import { digest, digestSession } from './digest.js';
 import { KerberosUnavailable, negotiate } from './negotiate.js';
 import { ntlm } from './ntlm.js';
-import type { AutoAuth } from './options.js';
 import { challengesOf, type Exchange, Memory, requireRepeatable, sendWith } from './scheme.js';
 
 const STRONGEST_FIRST = ['negotiate', 'ntlm', 'digest', 'basic'] as const;

@@ -1,6 +1,6 @@
-import { ValidationError } from '../../errors.js';
+import { ValidationError } from '../../common/errors.js';
+import type { PasswordAuth } from '../options/auth.js';
 import type { WireResponse } from '../wire.js';
-import type { PasswordAuth } from './options.js';
 import { type Exchange, sendWith } from './scheme.js';
 
 export type Login = Pick<PasswordAuth, 'username' | 'password'>;

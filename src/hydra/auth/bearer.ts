@@ -1,11 +1,11 @@
-import { ValidationError } from '../../errors.js';
+import { ValidationError } from '../../common/errors.js';
 import type { Call } from '../call.js';
 import { startTimer } from '../cancel.js';
 import { timeoutError } from '../failures.js';
-import { headerValue } from '../headers.js';
-import { DEFAULT_TIMEOUT } from '../options.js';
+import { headerValue } from '../messages/headers.js';
+import type { BearerAuth } from '../options/auth.js';
+import { DEFAULT_TIMEOUT } from '../options/options.js';
 import { isRepeatable, type WireResponse } from '../wire.js';
-import type { BearerAuth } from './options.js';
 import { type Exchange, sendWith } from './scheme.js';
 
 type Fetch = Exclude<BearerAuth['token'], string>;

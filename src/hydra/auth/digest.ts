@@ -1,5 +1,5 @@
 import { createHash, randomBytes } from 'node:crypto';
-import { headerValue, valuesOf } from '../headers.js';
+import { headerValue, valuesOf } from '../messages/headers.js';
 import type { WireRequest, WireResponse } from '../wire.js';
 import type { Login } from './basic.js';
 import { challengesOf, type Exchange, Memory, parametersOf, requireRepeatable, sendWith } from './scheme.js';

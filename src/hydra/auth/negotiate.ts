@@ -1,8 +1,8 @@
-import { SecurityError, ValidationError } from '../../errors.js';
+import { SecurityError, ValidationError } from '../../common/errors.js';
+import { messageOf } from '../../common/logging.js';
 import { describe } from '../failures.js';
-import { messageOf } from '../logging.js';
+import type { NegotiateAuth } from '../options/auth.js';
 import { isRepeatable, type WireResponse } from '../wire.js';
-import type { NegotiateAuth } from './options.js';
 import { type Exchange, onOwnConnection, sendWith, tokenOf } from './scheme.js';
 
 /** The little that is used of the package `kerberos`. */

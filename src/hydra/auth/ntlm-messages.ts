@@ -1,6 +1,6 @@
 import { createHmac, randomBytes } from 'node:crypto';
+import type { NtlmAuth } from '../options/auth.js';
 import { md4 } from './md4.js';
-import type { NtlmAuth } from './options.js';
 
 // The three messages of NTLMv2, as Microsoft's specification MS-NLMP lays them out.
 

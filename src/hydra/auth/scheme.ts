@@ -1,6 +1,6 @@
-import { ValidationError } from '../../errors.js';
+import { ValidationError } from '../../common/errors.js';
 import type { Attempt } from '../attempt.js';
-import { valuesOf } from '../headers.js';
+import { valuesOf } from '../messages/headers.js';
 import { isRepeatable, type Send, type WireRequest, type WireResponse, withHeader } from '../wire.js';
 
 /** A request on its way through authentication. */

@@ -1,5 +1,5 @@
-import { isQualifiedName, prefixOf } from '../../xml/names.js';
-import { XML_NS, XMLNS_NS } from '../../xml/namespaces.js';
+import { isQualifiedName, prefixOf } from '../../xml/values/names.js';
+import { XML_NS, XMLNS_NS } from '../../xml/values/namespaces.js';
 import type { OutElement } from '../../xml/write/element.js';
 import { isScalar, scalarText } from './scalar.js';
 import type { BodyWriter } from './writer.js';

@@ -1,5 +1,5 @@
-import { isThenable } from '../../hydra/cancel.js';
-import { XML_NS, XMLNS_NS } from '../../xml/namespaces.js';
+import { isThenable } from '../../common/awaitable.js';
+import { XML_NS, XMLNS_NS } from '../../xml/values/namespaces.js';
 import { Markup } from '../../xml/write/element.js';
 import { xmlbuilder } from '../../xml/write/writer.js';
 import { cdata } from './markup.js';

@@ -1,6 +1,6 @@
-import { ParseError } from '../../errors.js';
-import { NO_LIMITS } from '../../xml/limits.js';
-import { parseXml } from '../../xml/reader.js';
+import { ParseError } from '../../common/errors.js';
+import { NO_LIMITS } from '../../xml/read/limits.js';
+import { parseXml } from '../../xml/read/reader.js';
 import { Markup } from '../../xml/write/element.js';
 import { cdataSections } from '../../xml/write/escape.js';
 import { scalarText } from './scalar.js';

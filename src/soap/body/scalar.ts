@@ -1,7 +1,7 @@
 import { isDate } from 'node:util/types';
-import { writeDate, writeDateTime } from '../../xml/dates.js';
-import type { TimeZone } from '../../xml/time-zone.js';
-import { writeBytes, writeDecimal, writeDouble } from '../../xml/values.js';
+import { writeDate, writeDateTime } from '../../xml/values/dates.js';
+import type { TimeZone } from '../../xml/values/time-zone.js';
+import { writeBytes, writeDecimal, writeDouble } from '../../xml/values/values.js';
 import { illegalCharacterIn } from '../../xml/write/escape.js';
 import type { XmlScalar } from './value.js';
 

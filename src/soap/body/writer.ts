@@ -1,8 +1,8 @@
-import { ValidationError } from '../../errors.js';
-import { flatten } from '../../xml/flatten.js';
-import { isQualifiedName, prefixOf } from '../../xml/names.js';
-import type { TimeZone } from '../../xml/time-zone.js';
-import { spellTrail } from '../../xml/trail.js';
+import { ValidationError } from '../../common/errors.js';
+import { flatten } from '../../common/flatten.js';
+import { spellTrail } from '../../common/trail.js';
+import { isQualifiedName, prefixOf } from '../../xml/values/names.js';
+import type { TimeZone } from '../../xml/values/time-zone.js';
 import { Markup, OutElement } from '../../xml/write/element.js';
 import { writeXml } from '../../xml/write/writer.js';
 import type { Dialect } from '../dialect.js';

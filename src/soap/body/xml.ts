@@ -1,4 +1,4 @@
-import { localNameOf } from '../../xml/names.js';
+import { localNameOf } from '../../xml/values/names.js';
 import { cdata, raw } from './markup.js';
 import { isScalar, scalarText } from './scalar.js';
 import { type XmlInput, XmlValue } from './value.js';

@@ -1,8 +1,8 @@
 import { createReadStream, statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { ValidationError } from '../../errors.js';
-import { refuseUnknown } from '../../hydra/option-names.js';
-import { XOP_NS } from '../../xml/namespaces.js';
+import { ValidationError } from '../../common/errors.js';
+import { refuseUnknown } from '../../common/option-names.js';
+import { XOP_NS } from '../../xml/values/namespaces.js';
 import { OutElement } from '../../xml/write/element.js';
 import { XmlValue } from '../body/value.js';
 import type { BodyWriter } from '../body/writer.js';

@@ -1,7 +1,7 @@
 import { unescape as unescapeUrl } from 'node:querystring';
-import { LimitError, ParseError } from '../../errors.js';
+import { asBuffer } from '../../common/bytes.js';
+import { LimitError, ParseError } from '../../common/errors.js';
 import type { ContentType } from '../../service/content-type.js';
-import { asBuffer } from '../../xml/values.js';
 import { decodeTransfer } from './transfer.js';
 
 const DEFAULT_MAX_PARTS = 1000;

@@ -1,5 +1,5 @@
-import { ParseError } from '../../errors.js';
-import { readBase64 } from '../../xml/values.js';
+import { ParseError } from '../../common/errors.js';
+import { readBase64 } from '../../xml/values/values.js';
 
 /** Undoes a part's Content-Transfer-Encoding. The result is a copy, since several callers may share one response. */
 export function decodeTransfer(content: Buffer, encoding = 'binary'): Uint8Array {

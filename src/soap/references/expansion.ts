@@ -1,7 +1,7 @@
-import { LimitError, ParseError } from '../../errors.js';
-import { brief } from '../../xml/brief.js';
-import { DEFAULT_MAX_DEPTH, tooDeep } from '../../xml/limits.js';
-import { XmlElement } from '../../xml/tree.js';
+import { brief } from '../../common/brief.js';
+import { LimitError, ParseError } from '../../common/errors.js';
+import { DEFAULT_MAX_DEPTH, tooDeep } from '../../xml/read/limits.js';
+import { XmlElement } from '../../xml/tree/tree.js';
 import { isTie } from './marks.js';
 import { standIn } from './stand-in.js';
 

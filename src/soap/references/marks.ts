@@ -1,6 +1,6 @@
 // The attributes by which an element points at another: SOAP encoding's, and those of WCF's data contracts.
-import type { XmlAttribute, XmlElement } from '../../xml/tree.js';
-import { trimSpace } from '../../xml/values.js';
+import type { XmlAttribute, XmlElement } from '../../xml/tree/tree.js';
+import { trimSpace } from '../../xml/values/values.js';
 import { type SoapVersion, VERSIONS, versionOf } from '../versions.js';
 
 const ENCODING_11 = VERSIONS['1.1'].encoding;

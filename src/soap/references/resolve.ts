@@ -1,4 +1,4 @@
-import { XmlElement } from '../../xml/tree.js';
+import { XmlElement } from '../../xml/tree/tree.js';
 import type { EnvelopeParts } from '../parts.js';
 import type { SoapVersion } from '../versions.js';
 import { Expansion, Links, type ReferenceLimits } from './expansion.js';

@@ -1,6 +1,6 @@
-import { expandedName, prefixOf, type QName } from '../../xml/names.js';
-import { XSI_NAMESPACES } from '../../xml/namespaces.js';
-import { lookUp, type XmlAttribute, type XmlElement, type XmlName } from '../../xml/tree.js';
+import { lookUp, type XmlAttribute, type XmlElement, type XmlName } from '../../xml/tree/tree.js';
+import { expandedName, prefixOf, type QName } from '../../xml/values/names.js';
+import { XSI_NAMESPACES } from '../../xml/values/namespaces.js';
 
 /**
  * Gives the copy of a target the name of its reference, and those of the `carried` attributes that it lacks. The two

@@ -1,5 +1,5 @@
-import { ParseError } from '../../errors.js';
-import type { XmlElement } from '../../xml/tree.js';
+import { ParseError } from '../../common/errors.js';
+import type { XmlElement } from '../../xml/tree/tree.js';
 import type { SoapVersion } from '../versions.js';
 import { contractReferenceOf, idOf, referenceOf, showsEncoding } from './marks.js';
 

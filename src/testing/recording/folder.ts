@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { ParseError } from '../../errors.js';
-import { decodeXml } from '../../xml/decode.js';
+import { ParseError } from '../../common/errors.js';
+import { decodeXml } from '../../xml/read/decode.js';
 import { readRecording, writeRecording } from './format.js';
 import type { RecordedRequest, Recording } from './model.js';
 import { sha256 } from './requests.js';

@@ -1,8 +1,8 @@
-import { ParseError } from '../../errors.js';
-import { isIconvCharset } from '../../xml/decode.js';
-import { parseXml } from '../../xml/reader.js';
-import type { XmlElement } from '../../xml/tree.js';
-import { readBase64, writeBytes } from '../../xml/values.js';
+import { ParseError } from '../../common/errors.js';
+import { isIconvCharset } from '../../xml/read/decode.js';
+import { parseXml } from '../../xml/read/reader.js';
+import type { XmlElement } from '../../xml/tree/tree.js';
+import { readBase64, writeBytes } from '../../xml/values/values.js';
 import { Markup, type OutChild, OutElement } from '../../xml/write/element.js';
 import { cdataSections } from '../../xml/write/escape.js';
 import { writeXml, xmlDeclaration } from '../../xml/write/writer.js';

@@ -1,7 +1,7 @@
-import { ValidationError } from '../../errors.js';
-import { refuseUnknown } from '../../hydra/option-names.js';
-import type { TransportResponse } from '../../hydra/transport.js';
-import { REDACTED } from '../../xml/redact.js';
+import { ValidationError } from '../../common/errors.js';
+import { refuseUnknown } from '../../common/option-names.js';
+import type { TransportResponse } from '../../hydra/network/transport.js';
+import { REDACTED } from '../../xml/write/redact.js';
 import { toPath } from '../fixture.js';
 import type { StubRequest } from '../request.js';
 import { STUB_OPTION_NAMES, StubHydra, type StubHydraOptions } from '../stub-hydra.js';

@@ -1,4 +1,4 @@
-import type { TransportResponse } from '../../hydra/transport.js';
+import type { TransportResponse } from '../../hydra/network/transport.js';
 import type { StubRequest } from '../request.js';
 import type { Secrets } from '../secrets.js';
 import { likeness } from '../unmatched.js';

@@ -1,5 +1,5 @@
-import { REDACTED } from '../../xml/redact.js';
-import { readBoolean } from '../../xml/values.js';
+import { readBoolean } from '../../xml/values/values.js';
+import { REDACTED } from '../../xml/write/redact.js';
 import { readIso8601 } from '../../xmlrpc/dates.js';
 import { givesSecret } from '../../xmlrpc/redact.js';
 import { KnownSecrets } from '../known-secrets.js';

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { unescape as unescapeUrl } from 'node:querystring';
-import { parseXml } from '../../xml/reader.js';
-import type { XmlElement } from '../../xml/tree.js';
+import { parseXml } from '../../xml/read/reader.js';
+import type { XmlElement } from '../../xml/tree/tree.js';
 import { readIso8601 } from '../../xmlrpc/dates.js';
 import { type StubRequest, unlessMalformed } from '../request.js';
 import type { Secrets } from '../secrets.js';

@@ -1,10 +1,10 @@
 import { brotliDecompressSync, gunzipSync, inflateRawSync, inflateSync } from 'node:zlib';
-import { addHeader, type ResponseHeaders, valuesOf } from '../../hydra/headers.js';
-import type { TransportResponse } from '../../hydra/transport.js';
+import { addHeader, type ResponseHeaders, valuesOf } from '../../hydra/messages/headers.js';
+import type { TransportResponse } from '../../hydra/network/transport.js';
 import { parseContentType } from '../../service/content-type.js';
 import { type ReceivedAttachment, readMultipart } from '../../soap/mime/read.js';
 import { replayHeader } from '../../soap/replay.js';
-import { REDACTED } from '../../xml/redact.js';
+import { REDACTED } from '../../xml/write/redact.js';
 import { type StubRequest, unlessMalformed } from '../request.js';
 import type { Secrets } from '../secrets.js';
 import type { HeaderList, RecordedBody, RecordedEntity, RecordedResponse } from './model.js';

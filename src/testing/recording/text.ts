@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { parseContentType } from '../../service/content-type.js';
-import { iconv, isIconvCharset } from '../../xml/decode.js';
+import { iconv, isIconvCharset } from '../../xml/read/decode.js';
 import type { RecordedBody } from './model.js';
 
 /** Control characters that no text has many of. */

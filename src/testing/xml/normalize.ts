@@ -1,8 +1,8 @@
 import { VERSIONS, versionOf } from '../../soap/versions.js';
-import { expandedName } from '../../xml/names.js';
-import { XSI_NAMESPACES } from '../../xml/namespaces.js';
-import { parseXml } from '../../xml/reader.js';
-import { childrenOf, type XmlAttribute, XmlElement, XmlRemark } from '../../xml/tree.js';
+import { parseXml } from '../../xml/read/reader.js';
+import { childrenOf, type XmlAttribute, XmlElement, XmlRemark } from '../../xml/tree/tree.js';
+import { expandedName } from '../../xml/values/names.js';
+import { XSI_NAMESPACES } from '../../xml/values/namespaces.js';
 import { escapeAttribute, escapeText } from '../../xml/write/escape.js';
 import { isBlank } from './tokens.js';
 

@@ -1,14 +1,14 @@
 import { isDate, isRegExp } from 'node:util/types';
-import { ValidationError } from '../../errors.js';
+import { ValidationError } from '../../common/errors.js';
 import { XmlNode, type XmlReader } from '../../mapping/node.js';
 import { xs } from '../../mapping/xs.js';
 import { envelopeVersion, findParts } from '../../soap/parts.js';
 import { VERSIONS, versionOf } from '../../soap/versions.js';
-import { readDateTime } from '../../xml/dates.js';
-import { XML_NS, XSD_NS, XSI_NS } from '../../xml/namespaces.js';
-import { parseXml } from '../../xml/reader.js';
-import { declarationsOf, type XmlElement } from '../../xml/tree.js';
-import { readBigInt, readBoolean, readDouble } from '../../xml/values.js';
+import { parseXml } from '../../xml/read/reader.js';
+import { declarationsOf, type XmlElement } from '../../xml/tree/tree.js';
+import { readDateTime } from '../../xml/values/dates.js';
+import { XML_NS, XSD_NS, XSI_NS } from '../../xml/values/namespaces.js';
+import { readBigInt, readBoolean, readDouble } from '../../xml/values/values.js';
 
 type Single = string | number | bigint | boolean | Date | RegExp | null;
 

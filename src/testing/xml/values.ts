@@ -1,4 +1,4 @@
-import { localNameOf } from '../../xml/names.js';
+import { localNameOf } from '../../xml/values/names.js';
 import { escapeAttribute, escapeText } from '../../xml/write/escape.js';
 import { decodeReferences } from '../../xmlrpc/read/references.js';
 import { isBlank, type Token, tokenize } from './tokens.js';

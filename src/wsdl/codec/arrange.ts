@@ -1,5 +1,5 @@
+import { listOf } from '../../common/near-names.js';
 import { ANY_KEY, type Field, type Layout, ORDER_KEY, type Term } from '../schema/layout.js';
-import { listOf } from '../suggest.js';
 import { allows } from './order.js';
 
 const ORDER_HINT = `If the order matters, give ${ORDER_KEY}.`;

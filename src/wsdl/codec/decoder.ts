@@ -2,8 +2,8 @@ import { isEncodedArray, itemsOf } from '../../mapping/encoded.js';
 import { Misfit, within } from '../../mapping/misfit.js';
 import { toPlain } from '../../mapping/plain.js';
 import type { Scope } from '../../mapping/scope.js';
-import { localNameOf } from '../../xml/names.js';
-import type { XmlElement } from '../../xml/tree.js';
+import type { XmlElement } from '../../xml/tree/tree.js';
+import { localNameOf } from '../../xml/values/names.js';
 import { TYPE_KEY } from '../schema/layout.js';
 import {
   ANY_TYPE,

@@ -1,9 +1,10 @@
+import { listOf, suggest } from '../../common/near-names.js';
 import { isScalar, scalarText, schemaTypeOf } from '../../soap/body/scalar.js';
 import { XmlValue } from '../../soap/body/value.js';
 import { Attachment } from '../../soap/mime/attachment.js';
-import { DEFAULT_MAX_DEPTH } from '../../xml/limits.js';
-import { isPrefix, localNameOf, type QName } from '../../xml/names.js';
-import { XSD_NS } from '../../xml/namespaces.js';
+import { DEFAULT_MAX_DEPTH } from '../../xml/read/limits.js';
+import { isPrefix, localNameOf, type QName } from '../../xml/values/names.js';
+import { XSD_NS } from '../../xml/values/namespaces.js';
 import { OutElement } from '../../xml/write/element.js';
 import { TEXT_KEY, TYPE_KEY } from '../schema/layout.js';
 import {
@@ -16,7 +17,6 @@ import {
   type SchemaType,
 } from '../schema/model.js';
 import type { Family, Schema } from '../schema/schema.js';
-import { listOf, suggest } from '../suggest.js';
 import { type Fill, ILLEGAL_NAME, isRecord, type Output } from './output.js';
 import { arrayFill } from './write-array.js';
 import { ComplexWriter } from './write-complex.js';

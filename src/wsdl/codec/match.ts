@@ -1,5 +1,5 @@
 import { isEncodedArray } from '../../mapping/encoded.js';
-import type { XmlElement } from '../../xml/tree.js';
+import type { XmlElement } from '../../xml/tree/tree.js';
 import type { Field, Layout } from '../schema/layout.js';
 
 const RPC_12_NS = 'http://www.w3.org/2003/05/soap-rpc';

@@ -1,11 +1,11 @@
-import { MappingError } from '../../errors.js';
+import { MappingError } from '../../common/errors.js';
 import { Misfit, toMappingError } from '../../mapping/misfit.js';
 import type { Scope } from '../../mapping/scope.js';
 import { XmlValue } from '../../soap/body/value.js';
 import type { SoapFault } from '../../soap/fault.js';
 import type { SoapReply } from '../../soap/reply.js';
-import { localNameOf, type QName } from '../../xml/names.js';
-import type { XmlElement } from '../../xml/tree.js';
+import type { XmlElement } from '../../xml/tree/tree.js';
+import { localNameOf, type QName } from '../../xml/values/names.js';
 import { DeclaredFault } from '../fault.js';
 import type { ClientOptions } from '../options.js';
 import type { OperationModel } from '../port.js';

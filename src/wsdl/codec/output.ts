@@ -2,7 +2,7 @@ import { isDate } from 'node:util/types';
 import { isScalar } from '../../soap/body/scalar.js';
 import { XmlValue } from '../../soap/body/value.js';
 import type { BodyWriter } from '../../soap/body/writer.js';
-import type { QName } from '../../xml/names.js';
+import type { QName } from '../../xml/values/names.js';
 import { OutElement } from '../../xml/write/element.js';
 
 /** Writes a value as the content of an element. */

@@ -1,10 +1,10 @@
 import { Misfit, within } from '../../mapping/misfit.js';
 import { XmlNode } from '../../mapping/node.js';
 import type { Scope } from '../../mapping/scope.js';
-import { expandedName } from '../../xml/names.js';
-import { XSI_NAMESPACES } from '../../xml/namespaces.js';
-import { childrenOf, XmlElement } from '../../xml/tree.js';
-import { trimSpace } from '../../xml/values.js';
+import { childrenOf, XmlElement } from '../../xml/tree/tree.js';
+import { expandedName } from '../../xml/values/names.js';
+import { XSI_NAMESPACES } from '../../xml/values/namespaces.js';
+import { trimSpace } from '../../xml/values/values.js';
 import { type Field, type Layout, ORDER_KEY, OTHER_ATTRIBUTES_KEY, TEXT_KEY } from '../schema/layout.js';
 import type { ComplexType } from '../schema/model.js';
 import { arrange, Misarrangement } from './arrange.js';

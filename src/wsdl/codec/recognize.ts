@@ -1,5 +1,5 @@
 // Tells which declaration a header block or an entry of a fault's detail stands for.
-import type { XmlElement } from '../../xml/tree.js';
+import type { XmlElement } from '../../xml/tree/tree.js';
 import type { FaultModel } from '../port.js';
 import type { ElementParticle } from '../schema/model.js';
 import type { Prefixes } from '../schema/prefixes.js';

@@ -1,7 +1,7 @@
 import { isDate } from 'node:util/types';
 import { isScalar, scalarText } from '../../soap/body/scalar.js';
-import { readDate, readDateTime, readTime } from '../../xml/dates.js';
-import { isPrefix, localNameOf, prefixOf } from '../../xml/names.js';
+import { readDate, readDateTime, readTime } from '../../xml/values/dates.js';
+import { isPrefix, localNameOf, prefixOf } from '../../xml/values/names.js';
 import {
   readBase64,
   readBigInt,
@@ -13,7 +13,7 @@ import {
   trimSpace,
   writeDecimal,
   writeDouble,
-} from '../../xml/values.js';
+} from '../../xml/values/values.js';
 import { INTEGER_RANGES, kindOf, type ValueKind } from '../schema/builtins.js';
 import type { Schema } from '../schema/schema.js';
 import { kindOfValue, type Output } from './output.js';

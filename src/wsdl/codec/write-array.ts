@@ -1,4 +1,4 @@
-import { XSD_NS } from '../../xml/namespaces.js';
+import { XSD_NS } from '../../xml/values/namespaces.js';
 import type { OutElement } from '../../xml/write/element.js';
 import { type ArrayType, isAnonymous } from '../schema/model.js';
 import type { Encoder } from './encoder.js';

@@ -1,6 +1,6 @@
 import { isScalar, scalarText } from '../../soap/body/scalar.js';
-import { isPrefix } from '../../xml/names.js';
-import { XMLNS_NS } from '../../xml/namespaces.js';
+import { isPrefix } from '../../xml/values/names.js';
+import { XMLNS_NS } from '../../xml/values/namespaces.js';
 import type { OutElement } from '../../xml/write/element.js';
 import { type AttributeField, OTHER_ATTRIBUTES_KEY } from '../schema/layout.js';
 import type { Schema } from '../schema/schema.js';

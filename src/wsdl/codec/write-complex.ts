@@ -1,3 +1,4 @@
+import { suggest } from '../../common/near-names.js';
 import { XmlNode } from '../../mapping/node.js';
 import { raw } from '../../soap/body/markup.js';
 import { isScalar } from '../../soap/body/scalar.js';
@@ -5,7 +6,6 @@ import { XmlValue } from '../../soap/body/value.js';
 import type { OutElement } from '../../xml/write/element.js';
 import { type Field, type Layout, ORDER_KEY, OTHER_ATTRIBUTES_KEY, TEXT_KEY, TYPE_KEY } from '../schema/layout.js';
 import type { ComplexType } from '../schema/model.js';
-import { suggest } from '../suggest.js';
 import { arrange, Misarrangement, tooFew, tooMany } from './arrange.js';
 import type { Encoder } from './encoder.js';
 import { givenOrder } from './order.js';

@@ -1,7 +1,8 @@
 import { isDate } from 'node:util/types';
+import { suggest } from '../../common/near-names.js';
 import { Misfit } from '../../mapping/misfit.js';
-import { localNameOf } from '../../xml/names.js';
-import { readBigInt, readBoolean, trimSpace } from '../../xml/values.js';
+import { localNameOf } from '../../xml/values/names.js';
+import { readBigInt, readBoolean, trimSpace } from '../../xml/values/values.js';
 import { kindOf } from '../schema/builtins.js';
 import {
   type Declaration,
@@ -12,7 +13,6 @@ import {
   type UnionType,
 } from '../schema/model.js';
 import type { Schema } from '../schema/schema.js';
-import { suggest } from '../suggest.js';
 import type { Output } from './output.js';
 import { NO_SCOPE, type ReadText, textReader } from './read-text.js';
 import { expecting, SPELLERS, type Speller } from './spellers.js';

@@ -1,4 +1,4 @@
-import { localNameOf } from '../../xml/names.js';
+import { localNameOf } from '../../xml/values/names.js';
 import type { LoadedPort } from '../load/ports.js';
 import type { MessageModel, OperationModel } from '../port.js';
 import type { ElementParticle } from '../schema/model.js';

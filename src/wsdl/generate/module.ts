@@ -1,6 +1,6 @@
-import { ValidationError } from '../../errors.js';
-import { redactUrl } from '../../hydra/logging.js';
-import { prefixOf } from '../../xml/names.js';
+import { ValidationError } from '../../common/errors.js';
+import { redactUrl } from '../../common/secrets.js';
+import { prefixOf } from '../../xml/values/names.js';
 import type { LoadedPort } from '../load/ports.js';
 import { plainName } from '../port.js';
 import { ANY_TYPE, type Name } from '../schema/model.js';

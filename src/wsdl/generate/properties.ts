@@ -1,7 +1,7 @@
+import { listOf } from '../../common/near-names.js';
 import { ANY_KEY, type Field, ORDER_KEY, OTHER_ATTRIBUTES_KEY, TEXT_KEY, type Term } from '../schema/layout.js';
 import type { ComplexType, Declaration, Name } from '../schema/model.js';
 import type { Schema } from '../schema/schema.js';
-import { listOf } from '../suggest.js';
 import type { Direction } from './reach.js';
 import { comment, propertyName, stringLiteral } from './syntax.js';
 

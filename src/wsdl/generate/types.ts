@@ -1,4 +1,4 @@
-import { localNameOf } from '../../xml/names.js';
+import { localNameOf } from '../../xml/values/names.js';
 import { kindOf, type ValueKind } from '../schema/builtins.js';
 import {
   ANY_TYPE,

@@ -1,6 +1,6 @@
-import { ParseError } from '../../errors.js';
-import { localNameOf } from '../../xml/names.js';
-import { XmlElement } from '../../xml/tree.js';
+import { ParseError } from '../../common/errors.js';
+import { XmlElement } from '../../xml/tree/tree.js';
+import { localNameOf } from '../../xml/values/names.js';
 import { nameOf } from '../schema/components.js';
 import { opened } from '../skim.js';
 import { targetNamespaceOf } from './documents.js';

@@ -1,8 +1,8 @@
-import { LimitError, ParseError } from '../../errors.js';
+import { LimitError, ParseError } from '../../common/errors.js';
 import { checkLimit } from '../../service/options.js';
-import { expandedName } from '../../xml/names.js';
-import { parseXml } from '../../xml/reader.js';
-import { declarationsOf, type XmlElement } from '../../xml/tree.js';
+import { parseXml } from '../../xml/read/reader.js';
+import { declarationsOf, type XmlElement } from '../../xml/tree/tree.js';
+import { expandedName } from '../../xml/values/names.js';
 import { Components, type SchemaDocument, xsdChildren } from '../schema/components.js';
 import { isXsd, Prefixes } from '../schema/prefixes.js';
 import { type Fetched, Fetcher } from './fetch.js';

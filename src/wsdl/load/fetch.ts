@@ -1,9 +1,9 @@
 import { readFile, stat } from 'node:fs/promises';
-import { HttpError, ParseError, ServiceError, ValidationError } from '../../errors.js';
+import { HttpError, ParseError, ServiceError, ValidationError } from '../../common/errors.js';
 import { defaultHydra } from '../../hydra/default.js';
 import { parseContentType } from '../../service/content-type.js';
-import { decodeXml } from '../../xml/decode.js';
-import type { XmlElement } from '../../xml/tree.js';
+import { decodeXml } from '../../xml/read/decode.js';
+import type { XmlElement } from '../../xml/tree/tree.js';
 import { skimDocument } from '../skim.js';
 import { isRemote, nameOfUrl } from './locate.js';
 import type { LoadOptions } from './options.js';

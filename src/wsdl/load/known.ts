@@ -1,5 +1,5 @@
 import { VERSIONS } from '../../soap/versions.js';
-import { XML_NS, XOP_NS, XSD_NS } from '../../xml/namespaces.js';
+import { XML_NS, XOP_NS, XSD_NS } from '../../xml/values/namespaces.js';
 
 export const WSDL_NS = 'http://schemas.xmlsoap.org/wsdl/';
 

@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { SecurityError, ValidationError } from '../../errors.js';
-import { redactUrl } from '../../hydra/logging.js';
+import { SecurityError, ValidationError } from '../../common/errors.js';
+import { redactUrl } from '../../common/secrets.js';
 import { isKnownNamespace } from './known.js';
 import type { LoadOptions } from './options.js';
 

@@ -1,5 +1,5 @@
-import { ParseError } from '../../errors.js';
-import type { XmlElement } from '../../xml/tree.js';
+import { ParseError } from '../../common/errors.js';
+import type { XmlElement } from '../../xml/tree/tree.js';
 import type { FaultModel, MessageModel, OperationModel } from '../port.js';
 import { nameOf } from '../schema/components.js';
 import { ANY_TYPE, type ElementParticle } from '../schema/model.js';

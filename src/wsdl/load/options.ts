@@ -1,5 +1,5 @@
 import type { Hydra } from '../../hydra/hydra.js';
-import type { RequestOptions } from '../../hydra/options.js';
+import type { RequestOptions } from '../../hydra/options/options.js';
 
 /** An import or include that a document asks for. */
 export interface ImportRequest {

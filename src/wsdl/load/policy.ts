@@ -1,5 +1,5 @@
 import type { AddressingVersion } from '../../soap/addressing.js';
-import type { XmlElement } from '../../xml/tree.js';
+import type { XmlElement } from '../../xml/tree/tree.js';
 import { nameOf } from '../schema/components.js';
 import { type Definitions, namespaceAround } from './definitions.js';
 import { WSDL_NS } from './known.js';

@@ -1,4 +1,4 @@
-import type { XmlElement } from '../../xml/tree.js';
+import type { XmlElement } from '../../xml/tree/tree.js';
 import type { OperationModel, Port } from '../port.js';
 import { nameOf } from '../schema/components.js';
 import type { XsdSource } from '../schema/xsd.js';

@@ -1,4 +1,4 @@
-import type { XmlElement } from '../../xml/tree.js';
+import type { XmlElement } from '../../xml/tree/tree.js';
 import { type Component, type Components, xsdChildren } from './components.js';
 import { ANY_TYPE, type ArrayType, type ElementParticle, type Name, type Particle } from './model.js';
 

@@ -1,4 +1,4 @@
-import { localNameOf, prefixOf } from '../../xml/names.js';
+import { localNameOf, prefixOf } from '../../xml/values/names.js';
 import { ANY_TYPE, type Name, type SchemaType } from './model.js';
 
 /** How the values of a built-in type are held in JavaScript. */

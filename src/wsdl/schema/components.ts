@@ -1,5 +1,5 @@
-import { localNameOf, prefixOf } from '../../xml/names.js';
-import { XmlElement } from '../../xml/tree.js';
+import { XmlElement } from '../../xml/tree/tree.js';
+import { localNameOf, prefixOf } from '../../xml/values/names.js';
 import { opened } from '../skim.js';
 import { builtinType } from './builtins.js';
 import type { Name } from './model.js';

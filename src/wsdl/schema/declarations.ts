@@ -1,5 +1,5 @@
-import { expandedName } from '../../xml/names.js';
-import type { XmlElement } from '../../xml/tree.js';
+import type { XmlElement } from '../../xml/tree/tree.js';
+import { expandedName } from '../../xml/values/names.js';
 import { builtinType } from './builtins.js';
 import {
   type Component,

@@ -1,4 +1,4 @@
-import type { QName } from '../../xml/names.js';
+import type { QName } from '../../xml/values/names.js';
 import {
   type Attribute,
   type ComplexType,

@@ -1,6 +1,6 @@
 import { VERSIONS } from '../../soap/versions.js';
-import { localNameOf, prefixOf, type QName } from '../../xml/names.js';
-import { XML_NS, XSD_NS } from '../../xml/namespaces.js';
+import { localNameOf, prefixOf, type QName } from '../../xml/values/names.js';
+import { XML_NS, XSD_NS } from '../../xml/values/namespaces.js';
 import type { Name } from './model.js';
 
 const XSD_DRAFTS = ['http://www.w3.org/1999/XMLSchema', 'http://www.w3.org/2000/10/XMLSchema'];

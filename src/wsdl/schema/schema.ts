@@ -1,4 +1,4 @@
-import { localNameOf } from '../../xml/names.js';
+import { localNameOf } from '../../xml/values/names.js';
 import { builtinType } from './builtins.js';
 import { createLayout, type Layout } from './layout.js';
 import { type ComplexType, isAnonymous, type Name, type SchemaType } from './model.js';

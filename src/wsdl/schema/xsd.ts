@@ -1,4 +1,4 @@
-import type { XmlElement } from '../../xml/tree.js';
+import type { XmlElement } from '../../xml/tree/tree.js';
 import { readArray } from './array.js';
 import { builtinType } from './builtins.js';
 import {

@@ -1,5 +1,5 @@
-import { XMLNS_NS } from '../namespaces.js';
-import type { XmlElement } from '../tree.js';
+import type { XmlElement } from '../tree/tree.js';
+import { XMLNS_NS } from '../values/namespaces.js';
 import { evaluatePath, evaluateUnion, inDocumentOrder } from './node-sets.js';
 import { type Item, matchesAttributeName, matchesElementName, type NameTest, type PathScope } from './steps.js';
 import { NodeType, ViewNode, viewOf } from './view.js';

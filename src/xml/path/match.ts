@@ -1,4 +1,4 @@
-import { XmlElement } from '../tree.js';
+import { XmlElement } from '../tree/tree.js';
 import {
   type Item,
   matchesAttributeName,

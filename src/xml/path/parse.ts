@@ -1,4 +1,4 @@
-import { intern, NC_NAME } from '../names.js';
+import { intern, NC_NAME } from '../values/names.js';
 import type { Predicate, SimplePath, Step } from './steps.js';
 
 /** The matcher keeps one bit per step. */

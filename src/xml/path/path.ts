@@ -1,5 +1,5 @@
-import { MappingError } from '../../errors.js';
-import { DISCARDED, XmlElement } from '../tree.js';
+import { MappingError } from '../../common/errors.js';
+import { DISCARDED, XmlElement } from '../tree/tree.js';
 import { compileFullPath, type FullPath } from './engine.js';
 import { selectSteps } from './match.js';
 import { parseSimplePath } from './parse.js';

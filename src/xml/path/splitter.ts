@@ -1,4 +1,4 @@
-import { DISCARDED, type XmlElement } from '../tree.js';
+import { DISCARDED, type XmlElement } from '../tree/tree.js';
 import { advance, type Counters, collect, mayAccept, readsStartTag } from './match.js';
 import type { Item, PathScope, Predicate, SimplePath, Step } from './steps.js';
 

@@ -1,4 +1,4 @@
-import type { XmlElement, XmlName } from '../tree.js';
+import type { XmlElement, XmlName } from '../tree/tree.js';
 
 /** What a path selects: an element, or the text of an attribute, a text node or a computed value. */
 export type Item = XmlElement | string;

@@ -1,5 +1,13 @@
-import { XMLNS_NS } from '../namespaces.js';
-import { childrenOf, DISCARDED, declarationsOf, NO_NAME, type XmlChild, XmlElement, type XmlName } from '../tree.js';
+import {
+  childrenOf,
+  DISCARDED,
+  declarationsOf,
+  NO_NAME,
+  type XmlChild,
+  XmlElement,
+  type XmlName,
+} from '../tree/tree.js';
+import { XMLNS_NS } from '../values/namespaces.js';
 
 export const NodeType = { element: 1, attribute: 2, text: 3, instruction: 7, comment: 8, document: 9 } as const;
 

@@ -1,5 +1,5 @@
 // The parts of the `xpath` package that are used here. Its own typings cover only the one-shot functions.
-import { lazyPackage } from '../lazy.js';
+import packages from '../../common/packages.cjs';
 import type { Ordered } from './view.js';
 
 export interface Context {
@@ -62,4 +62,4 @@ interface Package {
   };
 }
 
-export const xpath = lazyPackage<Package>('xpath');
+export const xpath = packages.xpath as () => Package;

@@ -1,10 +1,10 @@
 import type { XMLBuilder } from 'xmlbuilder2/lib/interfaces.js';
-import { flatten } from '../flatten.js';
-import { lazyPackage } from '../lazy.js';
+import { flatten } from '../../common/flatten.js';
+import packages from '../../common/packages.cjs';
 import { Markup, type OutChild, OutElement } from './element.js';
 import { escapeAttribute, escapeText } from './escape.js';
 
-export const xmlbuilder = lazyPackage<typeof import('xmlbuilder2')>('xmlbuilder2');
+export const { xmlbuilder } = packages;
 
 /** Marks a value's place. No name can hold it; and being Latin-1, it lets V8 keep the markup at a byte a character. */
 const SLOT = '§';

@@ -1,8 +1,14 @@
 import type { SaxesParser } from 'saxes';
-import { ParseError } from '../../errors.js';
-import { flatten } from '../../xml/flatten.js';
-import { ATTRIBUTE_WEIGHT, DEFAULT_MAX_DEPTH, DEFAULT_MAX_NODES, tooDeep, tooManyNodes } from '../../xml/limits.js';
-import { createSaxesParser, pendingText } from '../../xml/saxes.js';
+import { ParseError } from '../../common/errors.js';
+import { flatten } from '../../common/flatten.js';
+import {
+  ATTRIBUTE_WEIGHT,
+  DEFAULT_MAX_DEPTH,
+  DEFAULT_MAX_NODES,
+  tooDeep,
+  tooManyNodes,
+} from '../../xml/read/limits.js';
+import { createSaxesParser, pendingText } from '../../xml/read/saxes.js';
 import { LONG_TEXT, plainRoot } from './plain.js';
 import { decodeReferences, referenceTo } from './references.js';
 

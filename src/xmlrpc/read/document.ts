@@ -1,11 +1,11 @@
 import type { MatcherView, X2jOptions, XMLParser } from 'fast-xml-parser';
-import { ParseError } from '../../errors.js';
-import { lazyPackage } from '../../xml/lazy.js';
+import { ParseError } from '../../common/errors.js';
+import packages from '../../common/packages.cjs';
 import { type BuildOptions, DocumentBuilder, type RpcDocument, Violation } from './builder.js';
 import { type CheckedRoot, type CheckOptions, checkedRoot, errorAtElement, withLineFeeds } from './check.js';
 import { decodeReferences } from './references.js';
 
-const fastXmlParser = lazyPackage<typeof import('fast-xml-parser')>('fast-xml-parser');
+const { fastXmlParser } = packages;
 
 export type ReadOptions = CheckOptions & BuildOptions;
 

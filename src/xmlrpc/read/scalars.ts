@@ -1,6 +1,6 @@
-import type { NoInstant } from '../../xml/dates.js';
-import type { TimeZone } from '../../xml/time-zone.js';
-import { readBase64, readBigInt, readBoolean, readDouble, readInt, trimSpace } from '../../xml/values.js';
+import type { NoInstant } from '../../xml/values/dates.js';
+import type { TimeZone } from '../../xml/values/time-zone.js';
+import { readBase64, readBigInt, readBoolean, readDouble, readInt, trimSpace } from '../../xml/values/values.js';
 import { readIso8601 } from '../dates.js';
 
 /** Turning digits into a bigint takes more than linear time. */

@@ -1,4 +1,4 @@
-import { ValidationError } from '../../errors.js';
+import { ValidationError } from '../../common/errors.js';
 import { OutElement } from '../../xml/write/element.js';
 import { illegalCharacterIn } from '../../xml/write/escape.js';
 import { writeXml } from '../../xml/write/writer.js';

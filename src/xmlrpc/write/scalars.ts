@@ -1,12 +1,12 @@
 import { isDate, isUint8Array } from 'node:util/types';
-import { ServiceError } from '../../errors.js';
-import { writeDateTime } from '../../xml/dates.js';
-import { parseXml } from '../../xml/reader.js';
-import { serialize } from '../../xml/serialize.js';
-import type { TimeZone } from '../../xml/time-zone.js';
-import { readDecimal, writeBytes, writeDecimal } from '../../xml/values.js';
+import { ServiceError } from '../../common/errors.js';
+import { parseXml } from '../../xml/read/reader.js';
+import { writeDateTime } from '../../xml/values/dates.js';
+import type { TimeZone } from '../../xml/values/time-zone.js';
+import { readDecimal, writeBytes, writeDecimal } from '../../xml/values/values.js';
 import { Markup, type OutChild, OutElement } from '../../xml/write/element.js';
 import { illegalCharacterIn } from '../../xml/write/escape.js';
+import { serialize } from '../../xml/write/serialize.js';
 import { readIso8601, writeIso8601 } from '../dates.js';
 import type { RpcHelpers } from '../wrappers.js';
 

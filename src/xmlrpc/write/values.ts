@@ -1,7 +1,7 @@
 import { isDate, isMap, isUint8Array } from 'node:util/types';
-import { ValidationError } from '../../errors.js';
-import { isThenable } from '../../hydra/cancel.js';
-import type { TimeZone } from '../../xml/time-zone.js';
+import { isThenable } from '../../common/awaitable.js';
+import { ValidationError } from '../../common/errors.js';
+import type { TimeZone } from '../../xml/values/time-zone.js';
 import { type OutChild, OutElement } from '../../xml/write/element.js';
 import { spellPath } from '../struct.js';
 import { type RpcHelpers, RpcValue } from '../wrappers.js';

@@ -1,4 +1,4 @@
-import { ValidationError } from '../errors.js';
+import { ValidationError } from './errors.js';
 
 /** What other clients call our options. */
 const OTHER_NAMES: ReadonlyMap<string, string> = new Map([

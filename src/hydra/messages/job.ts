@@ -1,9 +1,7 @@
-import type { SentRequest } from '../errors.js';
-import type { RequestOptions } from './options.js';
+import type { Awaitable } from '../../common/awaitable.js';
+import type { SentRequest } from '../../common/errors.js';
+import type { RequestOptions } from '../options/options.js';
 import type { HydraResponse } from './response.js';
-
-/** A value now or later. */
-export type Awaitable<T> = T | Promise<T>;
 
 /** A body that is produced while it is sent, afresh for each attempt. */
 export interface StreamedBody {

@@ -1,5 +1,5 @@
-import { type Bindings, childrenOf, declarationsOf, type XmlChild, XmlElement } from './tree.js';
-import { escapeAttribute, escapeText } from './write/escape.js';
+import { type Bindings, childrenOf, declarationsOf, type XmlChild, XmlElement } from '../tree/tree.js';
+import { escapeAttribute, escapeText } from './escape.js';
 
 /** Writes a parsed element back as text that stands on its own: it declares every prefix in scope. */
 export function serialize(element: XmlElement): string {

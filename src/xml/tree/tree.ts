@@ -1,6 +1,6 @@
-import { brief } from './brief.js';
-import { localNameOf, prefixOf, type QName } from './names.js';
-import { XSI_NAMESPACES } from './namespaces.js';
+import { brief } from '../../common/brief.js';
+import { localNameOf, prefixOf, type QName } from '../values/names.js';
+import { XSI_NAMESPACES } from '../values/namespaces.js';
 
 /** A name as it stood in the document. Elements of one name share one of these. */
 export interface XmlName extends QName {

@@ -1,5 +1,5 @@
-import { ValidationError } from '../errors.js';
-import type { RequestOptions } from './options.js';
+import { ValidationError } from '../../common/errors.js';
+import type { RequestOptions } from '../options/options.js';
 
 /** Response headers. Names are in lower case, and a repeated header is an array. */
 export type ResponseHeaders = Readonly<Record<string, string | string[] | undefined>>;

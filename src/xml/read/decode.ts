@@ -1,9 +1,9 @@
 import { isAscii, isUtf8 } from 'node:buffer';
-import { ParseError } from '../errors.js';
-import { lazyPackage } from './lazy.js';
-import { asBuffer } from './values.js';
+import { asBuffer } from '../../common/bytes.js';
+import { ParseError } from '../../common/errors.js';
+import packages from '../../common/packages.cjs';
 
-export const iconv = lazyPackage<typeof import('iconv-lite')>('iconv-lite');
+export const { iconv } = packages;
 
 /** How much of a document's start is searched for its declaration. */
 export const SNIFF_BYTES = 4096;

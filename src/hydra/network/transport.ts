@@ -1,12 +1,13 @@
-import { ServiceError, TransportError, ValidationError } from '../errors.js';
-import { Attempt } from './attempt.js';
-import { watchSignal } from './cancel.js';
-import { tooLargeError } from './failures.js';
-import { addHeader, type ResponseHeaders, valuesOf } from './headers.js';
-import type { Message } from './job.js';
-import { network } from './network.js';
-import { targetOf } from './target.js';
-import { asBuffer, NO_BYTES, type Send, sourceOf, type WireRequest, type WireResponse } from './wire.js';
+import { asBuffer } from '../../common/bytes.js';
+import { ServiceError, TransportError, ValidationError } from '../../common/errors.js';
+import { Attempt } from '../attempt.js';
+import { watchSignal } from '../cancel.js';
+import { tooLargeError } from '../failures.js';
+import { addHeader, type ResponseHeaders, valuesOf } from '../messages/headers.js';
+import type { Message } from '../messages/job.js';
+import { network } from '../network.js';
+import { targetOf } from '../target.js';
+import { NO_BYTES, type Send, sourceOf, type WireRequest, type WireResponse } from '../wire.js';
 
 /** One HTTP request, as it would go on the wire. */
 export interface TransportRequest {

@@ -1,9 +1,9 @@
 import type { Document, Node } from '@xmldom/xmldom';
-import { lazyPackage } from './lazy.js';
-import { XMLNS_NS } from './namespaces.js';
+import packages from '../../common/packages.cjs';
+import { XMLNS_NS } from '../values/namespaces.js';
 import { type Bindings, childrenOf, declarationsOf, type XmlChild, XmlElement } from './tree.js';
 
-const xmldom = lazyPackage<typeof import('@xmldom/xmldom')>('@xmldom/xmldom');
+const { xmldom } = packages;
 
 /**
  * Copies an element, or the whole document, into a new DOM document. It is built from the tree and not parsed again,

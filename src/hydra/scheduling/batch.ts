@@ -1,11 +1,11 @@
 import { setMaxListeners } from 'node:events';
-import { ServiceError, ValidationError } from '../errors.js';
-import { watchSignal } from './cancel.js';
-import type { Awaitable } from './job.js';
-import { List } from './list.js';
-import { type Logger, messageOf, notify } from './logging.js';
-import { refuseUnknown } from './option-names.js';
-import * as check from './validate.js';
+import type { Awaitable } from '../../common/awaitable.js';
+import { ServiceError, ValidationError } from '../../common/errors.js';
+import { type Logger, messageOf, notify } from '../../common/logging.js';
+import { refuseUnknown } from '../../common/option-names.js';
+import { watchSignal } from '../cancel.js';
+import { List } from '../list.js';
+import * as check from '../options/validate.js';
 
 /** How one item's task ended. */
 export type Outcome<Item, Value> =

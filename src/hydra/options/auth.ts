@@ -1,4 +1,4 @@
-import type { Awaitable } from '../job.js';
+import type { Awaitable } from '../../common/awaitable.js';
 
 /** Basic or Digest (MD5, SHA-256) authentication. */
 export interface PasswordAuth {

@@ -1,14 +1,14 @@
-import type { Auth } from './auth/options.js';
-import type { CacheOptions } from './cache-options.js';
-import type { CookieJar } from './cookie-jar.js';
-import type { Completion } from './events.js';
-import type { ProxyOptions, RedirectOptions, TlsOptions } from './http-options.js';
-import type { Logger } from './logging.js';
-import type { RateLimit } from './rate-limit.js';
-import type { RetryOptions } from './retry.js';
-import type { Transport } from './transport.js';
+import type { Logger } from '../../common/logging.js';
+import type { CacheOptions } from '../cache-options.js';
+import type { CookieJar } from '../cookie-jar.js';
+import type { Completion } from '../events.js';
+import type { ProxyOptions, RedirectOptions, TlsOptions } from '../http-options.js';
+import type { Transport } from '../network/transport.js';
+import type { RateLimit } from '../rate-limit.js';
+import type { RetryOptions } from '../retry.js';
+import type { Auth } from './auth.js';
 
-export { mergeOptions } from './merge.js';
+export { mergeOptions } from '../merge.js';
 
 export const DEFAULT_TIMEOUT = 60_000;
 export const DEFAULT_CONNECT_TIMEOUT = 10_000;

@@ -1,4 +1,4 @@
-import { LimitError } from '../errors.js';
+import { LimitError } from '../../common/errors.js';
 
 export const DEFAULT_MAX_DEPTH = 512;
 export const DEFAULT_MAX_NODES = 2_500_000;

@@ -1,13 +1,13 @@
 import type { SaxesAttributePlain, SaxesParser } from 'saxes';
-import { ParseError } from '../errors.js';
+import { brief } from '../../common/brief.js';
+import { ParseError } from '../../common/errors.js';
+import { flatten } from '../../common/flatten.js';
+import { NO_ATTRIBUTES, NO_NAME, type XmlAttribute, type XmlChild, XmlElement, XmlRemark } from '../tree/tree.js';
 import { hasTwins, readAttributes } from './attributes.js';
-import { brief } from './brief.js';
-import { flatten } from './flatten.js';
 import { LeadingBlanks } from './leading-blanks.js';
 import { ATTRIBUTE_WEIGHT, DEFAULT_MAX_DEPTH, DEFAULT_MAX_NODES, tooDeep, tooManyNodes } from './limits.js';
 import { NameTable } from './name-table.js';
 import { createSaxesParser, pendingText } from './saxes.js';
-import { NO_ATTRIBUTES, NO_NAME, type XmlAttribute, type XmlChild, XmlElement, XmlRemark } from './tree.js';
 
 const MAX_SLICE = 1024 * 1024;
 

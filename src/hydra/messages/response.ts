@@ -1,7 +1,7 @@
-import { createRequire } from 'node:module';
-import { ParseError, type ReceivedResponse } from '../errors.js';
+import { ParseError, type ReceivedResponse } from '../../common/errors.js';
+import packages from '../../common/packages.cjs';
+import { redactHeaders, redactUrl } from '../../common/secrets.js';
 import { type ResponseHeaders, valuesOf } from './headers.js';
-import { redactHeaders, redactUrl } from './logging.js';
 
 /** Where a call's time went, in milliseconds. */
 export interface Timings {
@@ -107,8 +107,7 @@ function decode(bytes: Buffer, label: string): string {
   const decoder = new TextDecoder(label, { fatal: true });
   if (decoder.encoding !== 'windows-1252') return decoder.decode(bytes);
   // Node 20 decodes windows-1252 as Latin-1, which loses the euro sign and the curly quotes.
-  const iconv: typeof import('iconv-lite') = createRequire(import.meta.url)('iconv-lite');
-  const text = iconv.decode(bytes, 'windows-1252');
+  const text = packages.iconv().decode(bytes, 'windows-1252');
   if (text.includes('\ufffd')) throw new RangeError('A byte has no meaning in windows-1252');
   return text;
 }

@@ -1,6 +1,6 @@
-import { intern, isPrefix, isQualifiedName, localNameOf, prefixOf } from './names.js';
-import { XML_NS, XMLNS_NS } from './namespaces.js';
-import type { Bindings, XmlName } from './tree.js';
+import type { Bindings, XmlName } from '../tree/tree.js';
+import { intern, isPrefix, isQualifiedName, localNameOf, prefixOf } from '../values/names.js';
+import { XML_NS, XMLNS_NS } from '../values/namespaces.js';
 
 const PREDEFINED: ReadonlyMap<string, string> = new Map([
   ['', ''],

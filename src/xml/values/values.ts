@@ -1,3 +1,5 @@
+import { asBuffer } from '../../common/bytes.js';
+
 // The spellings of XML Schema's simple values. Each reader gives `undefined` for text that is not one of them.
 
 const INTEGER = /^[+-]?\d+$/;
@@ -101,9 +103,4 @@ export function writeDouble(value: number): string {
 export function writeBytes(bytes: Uint8Array, encoding: 'base64' | 'hex'): string {
   const text = asBuffer(bytes).toString(encoding);
   return encoding === 'hex' ? text.toUpperCase() : text;
-}
-
-/** The same memory, with Buffer's methods. */
-export function asBuffer(bytes: Uint8Array): Buffer {
-  return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }

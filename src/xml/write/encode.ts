@@ -1,5 +1,5 @@
-import { ValidationError } from '../errors.js';
-import { iconv, isIconvCharset } from './decode.js';
+import { ValidationError } from '../../common/errors.js';
+import { iconv, isIconvCharset } from '../read/decode.js';
 
 /** CDATA, a comment or instruction, a tag, or the text between them. */
 const PIECES = /<!\[CDATA\[[\s\S]*?\]\]>|<!--[\s\S]*?-->|<\?[\s\S]*?\?>|<(?:[^>"']|"[^"]*"|'[^']*')*>|[^<]+/g;

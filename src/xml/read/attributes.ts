@@ -1,8 +1,8 @@
 import type { SaxesAttributePlain } from 'saxes';
-import { flatten } from './flatten.js';
+import { flatten } from '../../common/flatten.js';
+import { NO_ATTRIBUTES, type XmlAttribute } from '../tree/tree.js';
+import { expandedName } from '../values/names.js';
 import type { NameTable } from './name-table.js';
-import { expandedName } from './names.js';
-import { NO_ATTRIBUTES, type XmlAttribute } from './tree.js';
 
 /** Brings a start tag's namespace declarations into force, and gives its other attributes. It uses `written` up. */
 export function readAttributes(written: SaxesAttributePlain[], names: NameTable): readonly XmlAttribute[] {

@@ -1,6 +1,6 @@
-import { flatten } from './flatten.js';
-import { localNameOf } from './names.js';
-import { escapeText } from './write/escape.js';
+import { flatten } from '../../common/flatten.js';
+import { localNameOf } from '../values/names.js';
+import { escapeText } from './escape.js';
 
 export const REDACTED = '[redacted]';
 

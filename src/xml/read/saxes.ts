@@ -1,9 +1,9 @@
 import type { SaxesOptions, SaxesParser } from 'saxes';
-import { lazyPackage } from './lazy.js';
+import packages from '../../common/packages.cjs';
 
 type ParserClass = new (options: SaxesOptions) => object;
 
-const saxes = lazyPackage<{ SaxesParser: ParserClass }>('saxes');
+const saxes = packages.saxes as () => { SaxesParser: ParserClass };
 let Parser: ParserClass | undefined;
 
 /** A saxes parser. A lenient one accepts character references to control characters. */

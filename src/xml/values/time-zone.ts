@@ -1,4 +1,4 @@
-import { ValidationError } from '../errors.js';
+import { ValidationError } from '../../common/errors.js';
 
 /**
  * An IANA zone such as `'Europe/Berlin'`. When the clocks go back, an hour's local times occur twice. They are

@@ -1,0 +1,24 @@
+// The packages that are loaded on first use, by callers that cannot wait. Only `require` does that, and bundlers and
+// file tracers follow it only where it is given a literal, so this one file is CommonJS.
+
+function once<Exports>(load: () => Exports): () => Exports {
+  let loaded: Exports | undefined;
+  return () => {
+    loaded ??= load();
+    return loaded;
+  };
+}
+
+export = {
+  fastXmlParser: once((): typeof import('fast-xml-parser', { with: { 'resolution-mode': 'import' }}) =>
+    require('fast-xml-parser'),
+  ),
+  iconv: once((): typeof import('iconv-lite') => require('iconv-lite')),
+  saxes: once((): typeof import('saxes') => require('saxes')),
+  undici: once((): typeof import('undici') => require('undici')),
+  xmlbuilder: once((): typeof import('xmlbuilder2') => require('xmlbuilder2')),
+  xmldom: once((): typeof import('@xmldom/xmldom') => require('@xmldom/xmldom')),
+  // The declarations of these two would bring in the browser's DOM types, so their callers declare what they use.
+  xmlCrypto: once((): unknown => require('xml-crypto')),
+  xpath: once((): unknown => require('xpath')),
+};
