@@ -1,16 +1,16 @@
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
-const source = (path: string) => fileURLToPath(new URL(`src/${path}.ts`, import.meta.url));
+const source = (path: string) => fileURLToPath(new URL(`src/${path}`, import.meta.url));
 
 export default defineConfig({
   // By default it passes over .cts files.
-  oxc: { include: /\.c?ts$/ },
+  oxc: { include: /\.[cm]?ts$/ },
   resolve: {
     alias: [
-      { find: /^soap-hydra$/, replacement: source('index') },
-      { find: /^soap-hydra\/vitest$/, replacement: source('testing/vitest') },
-      { find: /^soap-hydra\/(testing|security|wsdl)$/, replacement: source('$1/index') },
+      { find: /^soap-hydra$/, replacement: source('index.ts') },
+      { find: /^soap-hydra\/vitest$/, replacement: source('testing/vitest.mts') },
+      { find: /^soap-hydra\/(testing|security|wsdl)$/, replacement: source('$1/index.ts') },
     ],
   },
   test: {

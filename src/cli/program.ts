@@ -1,5 +1,5 @@
-import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
+import manifest from '../../package.json' with { type: 'json' };
 import { messageOf } from '../common/logging.js';
 import { batchCommand } from './batch.js';
 import { callCommand } from './call.js';
@@ -13,10 +13,9 @@ import { stringify } from './json.js';
 /** Runs the command line, and gives the exit code. */
 export async function run(args: readonly string[], process: Surroundings): Promise<number> {
   const context = new Context(process);
-  const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
   const program = new Command('soap-hydra')
     .description('Inspect and call SOAP and XML-RPC services, and generate typed clients.')
-    .version(version)
+    .version(manifest.version)
     .addHelpText('afterAll', EXIT_HELP)
     .showHelpAfterError('(add --help for the options)')
     .exitOverride()

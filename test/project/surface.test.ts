@@ -7,7 +7,9 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 
 const root = fileURLToPath(new URL('../../', import.meta.url));
 const out = mkdtempSync(join(tmpdir(), 'soap-hydra-surface-'));
-const entries = Object.entries(JSON.parse(readFileSync(join(root, 'package.json'), 'utf8')).exports);
+const entries = Object.entries(JSON.parse(readFileSync(join(root, 'package.json'), 'utf8')).exports)
+  .filter(([entry]) => entry !== './package.json')
+  .map(([entry, target]) => [entry, (target.require ?? target.default).replace(/^\.\/dist(.*)\.(m?)js$/, '$1.d.$2ts')]);
 
 beforeAll(() => {
   const tsc = join(root, 'node_modules/typescript/bin/tsc');
@@ -38,8 +40,7 @@ function exportsOf(file) {
   });
 }
 
-const surface = () =>
-  entries.map(([entry, { types }]) => ({ entry, declared: exportsOf(join(out, types.replace('./dist', ''))) }));
+const surface = () => entries.map(([entry, types]) => ({ entry, declared: exportsOf(join(out, types)) }));
 
 // A line that changes or goes is a break for someone's program. After a pure addition, update with `npm test -- -u`.
 test('the public surface is the recorded one', async () => {
