@@ -24,8 +24,12 @@ export default defineConfig({
         test: {
           name: 'unit',
           include: ['test/**/*.test.ts', 'examples/**/*.spec.ts'],
-          exclude: ['test/interop/**', 'test/package/**', '**/small-heap.test.ts'],
+          exclude: ['test/interop/**', 'test/package/**', '**/small-heap.test.ts', '**/*.long.test.ts'],
         },
+      },
+      {
+        extends: true,
+        test: { name: 'long', include: ['test/**/*.long.test.ts'], exclude: ['test/interop/**'], testTimeout: 120_000 },
       },
       { extends: true, test: { name: 'interop', include: ['test/interop/**/*.test.ts'], testTimeout: 120_000 } },
       { extends: true, test: { name: 'heap', include: ['test/**/small-heap.test.ts'] } },

@@ -42,7 +42,7 @@ function exportsOf(file) {
 
 const surface = () => entries.map(([entry, types]) => ({ entry, declared: exportsOf(join(out, types)) }));
 
-// A line that changes or goes is a break for someone's program. After a pure addition, update with `npm test -- -u`.
+// A line that changes or goes is a break for someone's program. After a pure addition, update with `npm run test:long -- -u`.
 test('the public surface is the recorded one', async () => {
   const text = surface().map(({ entry, declared }) => {
     const sorted = declared.toSorted(([a], [b]) => a.localeCompare(b, 'en'));
