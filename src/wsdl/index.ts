@@ -3,6 +3,7 @@ export type { GenerateOptions } from './generate/options.js';
 export type { ImportRequest, LoadOptions } from './load/options.js';
 export type {
   ClientOptions,
+  Conversion,
   Invocation,
   InvokeArguments,
   InvokeOptions,

@@ -9,8 +9,22 @@ export interface ClientOptions extends Omit<ServiceOptions, 'endpoint' | 'namesp
   readonly namespace?: string | undefined;
   /** Reads an empty element as `null` where the schema has a number, a date or the like. Default: false, an error. */
   readonly emptyAsNull?: boolean | undefined;
+  /** Gives outputs as plain JSON data that loses nothing, and takes such data as input. Default: false. */
+  readonly exact?: boolean | undefined;
+  /** Your own conversions, by type (`decimal`, `Money`) or by field (`Order/Due`, `Order/@id`). Default: none. */
+  readonly convert?: Readonly<Record<string, Conversion>> | undefined;
+  /** Reads an `apachesoap:Map` as a `Map`, unless `exact` is set. Default: false, a list of keys and values. */
+  readonly maps?: boolean | undefined;
   /** @internal Accepts any simple value as its text, and gives `hexBinary` as its text. */
   readonly fromText?: boolean | undefined;
+}
+
+/** How the values of a type or field become your own, and back. Neither direction is given `null`. */
+export interface Conversion<Value = unknown> {
+  /** Is given a simple value's text as it came, or the object of a complex one. Default: the usual output. */
+  read?(given: string & Record<string, unknown>): Value;
+  /** Gives text, which is sent unchecked, or any usual input. Default: the value is a usual input. */
+  write?(value: Value): unknown;
 }
 
 /** The types of one operation. */

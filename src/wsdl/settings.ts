@@ -6,7 +6,16 @@ import type { Codec } from './codec/codec.js';
 import type { ClientOptions } from './options.js';
 import type { OperationModel, Port } from './port.js';
 
-const OPTION_NAMES = new Set([...SOAP_OPTION_NAMES, 'service', 'port', 'emptyAsNull', 'fromText']);
+const OPTION_NAMES = new Set([
+  ...SOAP_OPTION_NAMES,
+  'service',
+  'port',
+  'emptyAsNull',
+  'exact',
+  'convert',
+  'maps',
+  'fromText',
+]);
 
 /** The user's options over what the WSDL says. They also serve `call` and `stream`. */
 export function serviceOptions(port: Port, { schema }: Codec, options: ClientOptions): ServiceOptions {

@@ -14,6 +14,7 @@ import {
 } from './components.js';
 import {
   ANY_TYPE,
+  type AnyParticle,
   type Attribute,
   type ElementParticle,
   type Name,
@@ -46,7 +47,7 @@ export class DeclarationReader {
     const kind = node.name.localName;
     const occurs = occursOf(node);
     if (occurs.max === 0) return undefined;
-    if (kind === 'any') return { any: true, ...occurs };
+    if (kind === 'any') return { any: true, ...constraintOf(node, document), ...occurs };
     if (kind === 'element') return { ...this.#element(node, document, owner), ...occurs };
     if (kind === 'group') {
       const of = this.#inGroup('group', node, document, (group) =>
@@ -173,6 +174,13 @@ function presetOf(node: XmlElement, kind: 'default' | 'fixed', type: Name): stri
   const written = node.attribute(kind);
   const name = written !== undefined && type === QNAME_TYPE ? node.resolve(written) : undefined;
   return name ? expandedName(name) : written;
+}
+
+function constraintOf(any: XmlElement, { namespace }: SchemaDocument): Pick<AnyParticle, 'namespaces' | 'other'> {
+  const words: string[] = any.attribute('namespace')?.match(/\S+/g) ?? [];
+  if (words.length === 0 || words.includes('##any')) return {};
+  if (words.includes('##other')) return { other: namespace };
+  return { namespaces: words.map((word) => (word === '##targetNamespace' ? namespace : word.replace('##local', ''))) };
 }
 
 function placeIn(owner: Name, node: XmlElement): Name {

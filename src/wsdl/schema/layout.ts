@@ -1,5 +1,6 @@
 import type { QName } from '../../xml/values/names.js';
 import {
+  type AnyParticle,
   type Attribute,
   type ComplexType,
   type ElementParticle,
@@ -15,6 +16,12 @@ export const TYPE_KEY = '$type';
 export const ORDER_KEY = '$order';
 export const OTHER_ATTRIBUTES_KEY = '$attributes';
 export const TEXT_KEY = '#text';
+export const UNKNOWN_KEY = '$unknown';
+export const UNCHECKED_KEY = '$unchecked';
+export const NIL_KEY = '$nil';
+export const ID_KEY = '$id';
+export const REF_KEY = '$ref';
+export const XML_KEY = '$xml';
 
 /** One key of a value that stands for child elements: all those of one name, or all that match a wildcard. */
 export interface Field extends QName {
@@ -22,6 +29,8 @@ export interface Field extends QName {
   readonly index: number;
   /** Absent for the wildcard. */
   readonly element: ElementParticle | undefined;
+  /** Every declaration or wildcard that it stands for. `element` is the first. */
+  readonly particles: (ElementParticle | AnyParticle)[];
   /** How often it must and may occur in all, whatever the groups around it. */
   min: number;
   max: number;
@@ -34,9 +43,11 @@ export interface AttributeField extends QName {
 
 /** The content model, with fields in place of declarations. */
 export type Term = { readonly min: number; readonly max: number; readonly fields: readonly Field[] } & (
-  | { readonly kind: 'field'; readonly field: Field }
+  | { readonly kind: 'field'; readonly field: Field; readonly particle: ElementParticle | AnyParticle }
   | { readonly kind: 'sequence' | 'choice'; readonly terms: readonly Term[] }
 );
+
+export type FieldTerm = Extract<Term, { kind: 'field' }>;
 
 /** A complex type as a JavaScript object: its keys, inherited ones included. */
 export interface Layout {
@@ -96,7 +107,8 @@ class ModelBuilder {
       return { kind, min, max, terms, fields: [...new Set(terms.flatMap(({ fields }) => fields))] };
     }
     const field = this.#field('any' in particle ? undefined : particle);
-    return { kind: 'field', min, max, field, fields: [field] };
+    field.particles.push(particle);
+    return { kind: 'field', min, max, field, particle, fields: [field] };
   }
 
   #field(element: ElementParticle | undefined): Field {
@@ -106,7 +118,7 @@ class ModelBuilder {
     if (known) return known;
     const name = this.prefixes.expand(element?.name ?? ANY_KEY);
     const key = freeKey(element?.key ?? name.localName, element?.name ?? ANY_KEY, this.#keys);
-    const field = { ...name, key, index: this.fields.size, element, min: 0, max: 0 };
+    const field = { ...name, key, index: this.fields.size, element, particles: [], min: 0, max: 0 };
     this.fields.set(id, field);
     return field;
   }

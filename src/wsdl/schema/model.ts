@@ -33,6 +33,10 @@ export interface GroupParticle extends Occurs {
 
 export interface AnyParticle extends Occurs {
   readonly any: true;
+  /** The namespaces that it allows, with `''` for none. Absent for any. */
+  readonly namespaces?: readonly string[] | undefined;
+  /** For `##other`: it allows any namespace but this one and none. */
+  readonly other?: string | undefined;
 }
 
 export type Particle = ElementParticle | GroupParticle | AnyParticle;
@@ -51,6 +55,8 @@ export interface SimpleType extends TypeBase {
   /** The local name of the built-in type that it comes from. */
   readonly builtin: string;
   readonly values?: readonly string[] | undefined;
+  /** It has a pattern, so the spelling of a value matters. */
+  readonly patterned?: true | undefined;
 }
 
 export interface ListType extends TypeBase {
@@ -103,6 +109,10 @@ export const QNAME_TYPE: Name = 'xsd:QName';
 
 export function isTextType(type: SchemaType): type is TextType {
   return type.kind === 'simple' || type.kind === 'list' || type.kind === 'union';
+}
+
+export function allowsNamespace({ namespaces, other }: AnyParticle, namespace: string): boolean {
+  return other === undefined ? (namespaces?.includes(namespace) ?? true) : namespace !== other && namespace !== '';
 }
 
 export function isAnonymous(name: Name): boolean {

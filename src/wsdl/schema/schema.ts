@@ -1,4 +1,5 @@
 import { localNameOf } from '../../xml/values/names.js';
+import { apacheType } from './apache.js';
 import { builtinType } from './builtins.js';
 import { createLayout, type Layout } from './layout.js';
 import { type ComplexType, isAnonymous, type Name, type SchemaType } from './model.js';
@@ -29,7 +30,7 @@ export class Schema {
   find(name: Name): SchemaType | undefined {
     let type = this.#types.get(name);
     if (type === undefined) {
-      type = builtinType(name) ?? this.#source.find(name);
+      type = builtinType(name) ?? this.#source.find(name) ?? apacheType(name, this.prefixes);
       if (type) this.#types.set(name, type);
     }
     return type;

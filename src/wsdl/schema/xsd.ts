@@ -11,7 +11,7 @@ import {
   xsdChildren,
 } from './components.js';
 import { DeclarationReader, MissingDefinition } from './declarations.js';
-import { ANY_TYPE, type ElementParticle, isTextType, type Name, type SchemaType } from './model.js';
+import { ANY_TYPE, type ElementParticle, isTextType, type Name, type Particle, type SchemaType } from './model.js';
 import type { Prefixes } from './prefixes.js';
 import type { TypeSource } from './schema.js';
 
@@ -112,7 +112,8 @@ export class XsdSource implements TypeSource {
 
     const restricts = body.name.localName === 'restriction';
     // An extension inherits the open content of anyType. With elements of its own, it is meant as a plain type.
-    const isOpen = base.name === ANY_TYPE && wrapper.name.localName === 'complexContent' && !restricts && !content;
+    const isOpen =
+      base.name === ANY_TYPE && wrapper.name.localName === 'complexContent' && !restricts && isEmpty(content);
     return {
       kind: 'complex',
       name,
@@ -134,7 +135,7 @@ export class XsdSource implements TypeSource {
   #text({ name, node, document }: Component, base: SchemaType): Name {
     const inline = xsdChild(node, 'simpleType');
     const text = inline ? this.#nameInline(inline, document, `${name}/Base`) : (this.#textOf(base) ?? 'xsd:string');
-    if (!xsdChild(node, 'enumeration')) return text;
+    if (!xsdChild(node, 'enumeration', 'pattern')) return text;
     return this.define({ ...restrict(this.#base(text), node), name: `${name}/Text` });
   }
 
@@ -169,12 +170,18 @@ export class XsdSource implements TypeSource {
   }
 }
 
+function isEmpty(content: Particle | undefined): boolean {
+  return content === undefined || ('group' in content && content.of.every(isEmpty));
+}
+
 function restrict(base: SchemaType, restriction: XmlElement): SchemaType {
   const values = xsdChildren(restriction)
     .filter(({ name }) => name.localName === 'enumeration')
     .map((facet) => facet.attribute('value') ?? '');
   if (!isTextType(base)) return { kind: 'simple', name: base.name, builtin: 'anySimpleType' };
-  if (values.length === 0 || base.kind === 'list') return base;
+  const patterned = xsdChild(restriction, 'pattern') ? true : undefined;
+  if (base.kind === 'list') return base;
+  if (values.length === 0) return patterned && base.kind === 'simple' ? { ...base, patterned } : base;
   const builtin = base.kind === 'simple' ? base.builtin : 'token';
   return { kind: 'simple', name: base.name, builtin, values: [...new Set(values)] };
 }
