@@ -24,6 +24,9 @@ export function optional(test: (value: unknown) => boolean, expected: string): R
 
 export const flag = optional((value) => typeof value === 'boolean', 'true or false');
 
+export const pem: Rule = (value) =>
+  typeof value === 'string' || value instanceof Uint8Array ? undefined : 'Expected PEM text.';
+
 export function oneOf(choices: readonly string[]): Rule {
   return optional((value) => choices.includes(value as string), `one of ${quoted(choices)}`);
 }

@@ -1,9 +1,11 @@
 export { type AddressingOptions, type AddressingVersion, addressing } from '../soap/addressing.js';
-export type { DigestAlgorithm, SignatureAlgorithm } from './algorithms.js';
-export type { SecurityHeaderOptions } from './header.js';
-export type { KeyReference } from './key-info.js';
-export type { Pem } from './keys.js';
+export type { Pem } from './keys/read.js';
+export type { UnsignedPart, VerifyOptions } from './reply/options.js';
+export type { SecurityHeaderOptions } from './request/header.js';
+export type { KeyReference } from './request/key-info.js';
+export type { SignatureOptions } from './request/options.js';
 export { type SignOptions, sign } from './sign.js';
+export type { DigestAlgorithm, SignatureAlgorithm } from './standards/algorithms.js';
 export { type TimestampOptions, timestamp } from './timestamp.js';
 export { type UsernameTokenOptions, usernameToken } from './username-token.js';
-export { type UnsignedPart, type VerifyOptions, verify } from './verify.js';
+export { verify } from './verify.js';

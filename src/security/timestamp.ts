@@ -1,11 +1,10 @@
 import { EnvelopeEditor } from '../soap/envelope-editor.js';
 import type { SoapPlugin } from '../soap/plugin.js';
-import { OutElement } from '../xml/write/element.js';
 import { checkOptions, flag, milliseconds } from './check.js';
-import { addToSecurityHeader, type SecurityHeaderOptions, securityHeader } from './header.js';
-import { WSU_NS } from './namespaces.js';
+import { addToSecurityHeader, type SecurityHeaderOptions, securityHeader } from './request/header.js';
+import { createTimestamp } from './request/timestamp.js';
+import { WSU_NS } from './standards/namespaces.js';
 
-const DEFAULT_LIFETIME = 300_000;
 const YEAR = 365 * 24 * 60 * 60 * 1000;
 
 /** The options of `timestamp()`. */
@@ -28,12 +27,4 @@ export function timestamp(options: TimestampOptions = {}): SoapPlugin {
       message.xml = editor.toString();
     },
   };
-}
-
-export function createTimestamp(lifetime = DEFAULT_LIFETIME): OutElement {
-  const now = Date.now();
-  return new OutElement('wsu:Timestamp', [
-    new OutElement('wsu:Created', [new Date(now).toISOString()]),
-    new OutElement('wsu:Expires', [new Date(now + lifetime).toISOString()]),
-  ]);
 }

@@ -4,8 +4,8 @@ import type { SoapPlugin } from '../soap/plugin.js';
 import { OutElement } from '../xml/write/element.js';
 import { illegalCharacterIn } from '../xml/write/escape.js';
 import { checkOptions, flag, oneOf, type Rule } from './check.js';
-import { addToSecurityHeader, type SecurityHeaderOptions, securityHeader } from './header.js';
-import { BASE64_BINARY, PASSWORD_DIGEST, PASSWORD_TEXT, WSSE_NS } from './namespaces.js';
+import { addToSecurityHeader, type SecurityHeaderOptions, securityHeader } from './request/header.js';
+import { BASE64_BINARY, PASSWORD_DIGEST, PASSWORD_TEXT, WSSE_NS } from './standards/namespaces.js';
 
 /** The options of `usernameToken()`. */
 export interface UsernameTokenOptions extends SecurityHeaderOptions {

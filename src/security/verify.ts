@@ -1,28 +1,9 @@
 import type { KeyObject } from 'node:crypto';
 import type { IncomingSoapMessage, SoapPlugin } from '../soap/plugin.js';
-import { checkOptions, flag, milliseconds, someOf } from './check.js';
-import type { FreshnessOptions } from './freshness.js';
-import { type Pem, pem, readCertificates, requireRsa } from './keys.js';
-import { Verifier } from './verifier.js';
-
-/**
- * What a server may leave unsigned: a fault, an empty reply such as a one-way operation's HTTP 202, header blocks, or
- * attachments.
- */
-export type UnsignedPart = 'faults' | 'empty' | 'headers' | 'attachments';
-
-/** The options of `verify()`. */
-export interface VerifyOptions extends FreshnessOptions {
-  /** The server's own X.509 certificate, or several while it changes keys. One that a reply brings is never used. */
-  readonly certificate: Pem | readonly Pem[];
-  /**
-   * What to let through without a signature. Otherwise unsigned header blocks are removed, and the others are a
-   * `SecurityError`. Default: none.
-   */
-  readonly allowUnsigned?: readonly UnsignedPart[] | undefined;
-  /** Accept signatures and digests that use SHA-1. Default: false. */
-  readonly allowSha1?: boolean | undefined;
-}
+import { checkOptions, flag, milliseconds, pem, someOf } from './check.js';
+import { type Pem, readCertificates, requireRsa } from './keys/read.js';
+import type { VerifyOptions } from './reply/options.js';
+import { Verifier } from './reply/verifier.js';
 
 const asReceived = new WeakMap<IncomingSoapMessage, Pick<IncomingSoapMessage, 'xml' | 'attachments'>>();
 

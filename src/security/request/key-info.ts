@@ -1,6 +1,6 @@
 import { createHash, type X509Certificate } from 'node:crypto';
-import { OutElement } from '../xml/write/element.js';
-import { BASE64_BINARY, THUMBPRINT_SHA1, X509_V3 } from './namespaces.js';
+import { OutElement } from '../../xml/write/element.js';
+import { BASE64_BINARY, THUMBPRINT_SHA1, X509_V3 } from '../standards/namespaces.js';
 
 /** How a signature tells the server which certificate made it. Only `'binarySecurityToken'` sends the certificate. */
 export type KeyReference = 'binarySecurityToken' | 'issuerSerial' | 'thumbprint';

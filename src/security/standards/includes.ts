@@ -1,5 +1,5 @@
-import { XmlElement } from '../xml/tree/tree.js';
-import { XOP_NS } from '../xml/values/namespaces.js';
+import { XmlElement } from '../../xml/tree/tree.js';
+import { XOP_NS } from '../../xml/values/namespaces.js';
 
 /**
  * Replaces each `xop:Include` below an element by text, or leaves it where `textFor` gives none. A signature covers

@@ -1,20 +1,20 @@
 import type { KeyObject } from 'node:crypto';
-import { SecurityError } from '../common/errors.js';
-import { isSuccess } from '../service/diagnose.js';
-import { refuseStrayReply } from '../soap/addressing.js';
-import { readFault } from '../soap/fault.js';
-import { isFault } from '../soap/parts.js';
-import type { IncomingSoapMessage } from '../soap/plugin.js';
-import { isReplayed } from '../soap/replay.js';
-import { parseXml } from '../xml/read/reader.js';
-import type { XmlElement } from '../xml/tree/tree.js';
-import { REDACTED } from '../xml/write/redact.js';
-import { serialize } from '../xml/write/serialize.js';
+import { SecurityError } from '../../common/errors.js';
+import { isSuccess } from '../../service/diagnose.js';
+import { refuseStrayReply } from '../../soap/addressing.js';
+import { readFault } from '../../soap/fault.js';
+import { isFault } from '../../soap/parts.js';
+import type { IncomingSoapMessage } from '../../soap/plugin.js';
+import { isReplayed } from '../../soap/replay.js';
+import { parseXml } from '../../xml/read/reader.js';
+import type { XmlElement } from '../../xml/tree/tree.js';
+import { REDACTED } from '../../xml/write/redact.js';
+import { serialize } from '../../xml/write/serialize.js';
+import { WSU_NS } from '../standards/namespaces.js';
 import { checkFreshness } from './freshness.js';
-import { WSU_NS } from './namespaces.js';
+import type { UnsignedPart, VerifyOptions } from './options.js';
 import { authenticReferences, quote } from './signature.js';
 import { isWithin, rearranged, SignedReply } from './signed-reply.js';
-import type { UnsignedPart, VerifyOptions } from './verify.js';
 
 /** Each costs an RSA operation before anything is known of the sender. */
 const MAX_SIGNATURES = 8;

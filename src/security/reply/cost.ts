@@ -1,5 +1,5 @@
-import { SecurityError } from '../common/errors.js';
-import type { XmlElement } from '../xml/tree/tree.js';
+import { SecurityError } from '../../common/errors.js';
+import type { XmlElement } from '../../xml/tree/tree.js';
 
 /** Canonicalization takes time with the square of an element's attributes and prefixes. */
 export const MAX_NAMES = 1000;

@@ -1,13 +1,13 @@
-import { SecurityError } from '../common/errors.js';
-import { attachmentFinder, type ReceivedAttachment } from '../soap/mime/read.js';
-import { type EnvelopeParts, envelopeVersion } from '../soap/parts.js';
-import { XmlElement, XmlRemark } from '../xml/tree/tree.js';
-import { XML_NS } from '../xml/values/namespaces.js';
-import { writeBytes } from '../xml/values/values.js';
-import { serialize } from '../xml/write/serialize.js';
+import { SecurityError } from '../../common/errors.js';
+import { attachmentFinder, type ReceivedAttachment } from '../../soap/mime/read.js';
+import { type EnvelopeParts, envelopeVersion } from '../../soap/parts.js';
+import { XmlElement, XmlRemark } from '../../xml/tree/tree.js';
+import { XML_NS } from '../../xml/values/namespaces.js';
+import { writeBytes } from '../../xml/values/values.js';
+import { serialize } from '../../xml/write/serialize.js';
+import { replaceIncludes } from '../standards/includes.js';
+import { DS_NS, WSSE_NS, WSU_NS } from '../standards/namespaces.js';
 import { refuseCostly } from './cost.js';
-import { replaceIncludes } from './includes.js';
-import { DS_NS, WSSE_NS, WSU_NS } from './namespaces.js';
 import { quote } from './signature.js';
 
 /** The namespaces of what belongs in a Security header: WS-Security and its kin, SAML, and XML Signature. */

@@ -1,7 +1,7 @@
-import { SecurityError } from '../common/errors.js';
-import type { XmlElement } from '../xml/tree/tree.js';
-import { readDateTime } from '../xml/values/dates.js';
-import { WSU_NS } from './namespaces.js';
+import { SecurityError } from '../../common/errors.js';
+import type { XmlElement } from '../../xml/tree/tree.js';
+import { readDateTime } from '../../xml/values/dates.js';
+import { WSU_NS } from '../standards/namespaces.js';
 import { quote } from './signature.js';
 
 /** How `verify()` judges a reply's Timestamp. All are in milliseconds. */

@@ -1,6 +1,6 @@
-import type { EnvelopeEditor } from '../soap/envelope-editor.js';
-import { lookUp, type XmlElement } from '../xml/tree/tree.js';
-import { WSU_NS } from './namespaces.js';
+import type { EnvelopeEditor } from '../../soap/envelope-editor.js';
+import { lookUp, type XmlElement } from '../../xml/tree/tree.js';
+import { WSU_NS } from '../standards/namespaces.js';
 
 /** Hands out the `wsu:Id`s of one request. They are counted and not random, so that like requests stay alike. */
 export class Ids {

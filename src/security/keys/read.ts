@@ -1,6 +1,5 @@
 import { createPrivateKey, type KeyObject, X509Certificate } from 'node:crypto';
-import { ValidationError } from '../common/errors.js';
-import type { Rule } from './check.js';
+import { ValidationError } from '../../common/errors.js';
 
 /** PEM text, or the bytes of a PEM file. */
 export type Pem = string | Uint8Array;
@@ -10,9 +9,6 @@ const BLOCK = /-----BEGIN ([A-Z0-9 ]+)-----([\s\S]*?)-----END \1-----/g;
 const ENCRYPTION_HEADER = /Proc-Type:\s*4,ENCRYPTED\s+DEK-Info:\s*(\S+)/;
 const HOW_TO_GET_PEM =
   "Pass the file's content, not its path. Convert a .p12 or .pfx file with `openssl pkcs12`, and a DER file with `openssl x509 -inform der` or `openssl pkey -inform der`.";
-
-export const pem: Rule = (value) =>
-  typeof value === 'string' || value instanceof Uint8Array ? undefined : 'Expected PEM text.';
 
 /** Every certificate in the text. */
 export function readCertificates(source: Pem, path: string): X509Certificate[] {

@@ -1,7 +1,7 @@
 import { createHash, type KeyObject, verify as verifyBytes } from 'node:crypto';
-import { SecurityError } from '../common/errors.js';
-import type { XmlElement } from '../xml/tree/tree.js';
-import { readBase64 } from '../xml/values/values.js';
+import { SecurityError } from '../../common/errors.js';
+import type { XmlElement } from '../../xml/tree/tree.js';
+import { readBase64 } from '../../xml/values/values.js';
 import {
   ALGORITHMS,
   type DigestAlgorithm,
@@ -9,10 +9,10 @@ import {
   EXCLUSIVE_C14N,
   HASHES,
   INCLUSIVE_C14N,
-} from './algorithms.js';
-import { type Canonicalization, canonicalize } from './canonical.js';
+} from '../standards/algorithms.js';
+import { type Canonicalization, canonicalize } from '../standards/canonical.js';
+import { DS_NS } from '../standards/namespaces.js';
 import { MAX_NAMES, tooCostly } from './cost.js';
-import { DS_NS } from './namespaces.js';
 
 /** What a signature says about one part of a reply. */
 export interface Reference {

@@ -1,11 +1,11 @@
 import { createHash, type Hash } from 'node:crypto';
-import type { Awaitable } from '../common/awaitable.js';
-import { andThen, inTurn } from '../common/awaitable.js';
-import type { Attachment } from '../soap/mime/attachment.js';
-import type { XmlElement } from '../xml/tree/tree.js';
-import type { DigestAlgorithm } from './algorithms.js';
-import { type Canonicalization, canonicalize } from './canonical.js';
-import { replaceIncludes } from './includes.js';
+import type { Awaitable } from '../../common/awaitable.js';
+import { andThen, inTurn } from '../../common/awaitable.js';
+import type { Attachment } from '../../soap/mime/attachment.js';
+import type { XmlElement } from '../../xml/tree/tree.js';
+import type { DigestAlgorithm } from '../standards/algorithms.js';
+import { type Canonicalization, canonicalize } from '../standards/canonical.js';
+import { replaceIncludes } from '../standards/includes.js';
 
 /** A multiple of three, so that only the last piece of base64 is padded. */
 const BYTES_AT_A_TIME = 48 * 1024;

@@ -1,8 +1,8 @@
 import type { Attr, Element } from '@xmldom/xmldom';
-import packages from '../common/packages.cjs';
-import { toDom } from '../xml/tree/dom.js';
-import type { XmlElement } from '../xml/tree/tree.js';
-import { XML_NS } from '../xml/values/namespaces.js';
+import packages from '../../common/packages.cjs';
+import { toDom } from '../../xml/tree/dom.js';
+import type { XmlElement } from '../../xml/tree/tree.js';
+import { XML_NS } from '../../xml/values/namespaces.js';
 
 /** One way to canonicalize. Comments never count. */
 export interface Canonicalization {

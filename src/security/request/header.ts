@@ -1,7 +1,7 @@
-import type { EnvelopeEditor } from '../soap/envelope-editor.js';
-import type { XmlElement } from '../xml/tree/tree.js';
-import { OutElement } from '../xml/write/element.js';
-import { WSSE_NS, WSU_NS } from './namespaces.js';
+import type { EnvelopeEditor } from '../../soap/envelope-editor.js';
+import type { XmlElement } from '../../xml/tree/tree.js';
+import { OutElement } from '../../xml/write/element.js';
+import { WSSE_NS, WSU_NS } from '../standards/namespaces.js';
 
 /** What every plugin that writes to the `wsse:Security` header accepts. */
 export interface SecurityHeaderOptions {

@@ -1,26 +1,24 @@
 import { type KeyObject, sign as signBytes, type X509Certificate } from 'node:crypto';
-import type { Awaitable } from '../common/awaitable.js';
-import { andThen, inTurn } from '../common/awaitable.js';
-import { ParseError, ValidationError } from '../common/errors.js';
-import { brokenByPlugin, EnvelopeEditor } from '../soap/envelope-editor.js';
-import { findParts } from '../soap/parts.js';
-import type { OutgoingSoapMessage } from '../soap/plugin.js';
-import { NO_LIMITS } from '../xml/read/limits.js';
-import { parseXml } from '../xml/read/reader.js';
-import type { XmlElement } from '../xml/tree/tree.js';
-import { expandedName, localNameOf } from '../xml/values/names.js';
-import { OutElement } from '../xml/write/element.js';
-import { ALGORITHMS, type DigestAlgorithm, EXCLUSIVE_C14N, INCLUSIVE_C14N } from './algorithms.js';
-import { type Canonicalization, canonicalize } from './canonical.js';
+import type { Awaitable } from '../../common/awaitable.js';
+import { andThen, inTurn } from '../../common/awaitable.js';
+import { ParseError, ValidationError } from '../../common/errors.js';
+import { brokenByPlugin, EnvelopeEditor } from '../../soap/envelope-editor.js';
+import { findParts } from '../../soap/parts.js';
+import type { OutgoingSoapMessage } from '../../soap/plugin.js';
+import { NO_LIMITS } from '../../xml/read/limits.js';
+import { parseXml } from '../../xml/read/reader.js';
+import type { XmlElement } from '../../xml/tree/tree.js';
+import { expandedName, localNameOf } from '../../xml/values/names.js';
+import { OutElement } from '../../xml/write/element.js';
+import { ALGORITHMS, type DigestAlgorithm, EXCLUSIVE_C14N, INCLUSIVE_C14N } from '../standards/algorithms.js';
+import { type Canonicalization, canonicalize } from '../standards/canonical.js';
+import { DS_NS, WSU_NS } from '../standards/namespaces.js';
 import { digestOf } from './digest.js';
 import { addToSecurityHeader, securityHeader } from './header.js';
 import { Ids } from './ids.js';
 import { binarySecurityToken, type KeyReference, keyInfo } from './key-info.js';
-import { DS_NS, WSU_NS } from './namespaces.js';
-import type { SignOptions } from './sign.js';
+import type { SignatureOptions } from './options.js';
 import { createTimestamp } from './timestamp.js';
-
-type Settings = Omit<SignOptions, 'privateKey' | 'certificate' | 'passphrase'>;
 
 /** Signs requests with one key. Each step reads what the one before wrote, so what is signed is what is sent. */
 export class Signer {
@@ -32,7 +30,7 @@ export class Signer {
   constructor(
     private readonly key: KeyObject,
     private readonly certificate: X509Certificate,
-    private readonly settings: Settings,
+    private readonly settings: SignatureOptions,
   ) {
     this.#hash = (settings.algorithm ?? 'rsa-sha256').replace('rsa-', '') as DigestAlgorithm;
     this.#digest = settings.digest ?? this.#hash;
