@@ -2,10 +2,11 @@ import { localNameOf } from '../../xml/values/names.js';
 import type { LoadedPort } from '../load/ports.js';
 import type { MessageModel, OperationModel } from '../port.js';
 import type { ElementParticle } from '../schema/model.js';
+import type { ClientClass, Method } from './formats.js';
 import { propertyLines } from './properties.js';
 import type { Direction } from './reach.js';
 import { reservedMembers } from './reserved.js';
-import { camelCase, comment, Identifiers, propertyName, stringLiteral } from './syntax.js';
+import { camelCase, comment, Identifiers, propertyName } from './syntax.js';
 import type { TypeWriter } from './types.js';
 
 /** One class to write. */
@@ -14,10 +15,12 @@ export interface ClientPlan {
   readonly port: LoadedPort;
   readonly endpoint: string | undefined;
   readonly operations: readonly OperationModel[];
+  /** Why each of the port's other operations is left out. */
+  readonly broken: readonly string[];
 }
 
-/** The class, and the interfaces that give `invoke` and `isFault` their types. `position` is its port's in the description. */
-export function writeClient(plan: ClientPlan, position: number, types: TypeWriter): string[] {
+/** The class, and the interfaces that give `invoke` and `isFault` their types. */
+export function writeClient(plan: ClientPlan, types: TypeWriter): { client: ClientClass; interfaces: string[] } {
   const { className, port, endpoint, operations } = plan;
   const stem = className.replace(/(?<=.)Client$/, '');
   const operationsName = types.identifiers.take(`${stem}Operations`);
@@ -32,17 +35,17 @@ export function writeClient(plan: ClientPlan, position: number, types: TypeWrite
     outputHeaders: headerTypes.of(operation.output?.headers, 'output'),
   }));
 
-  const methods = signatures.flatMap(({ operation, input, output, inputHeaders }) => {
-    const mayBeEmpty = types.mayBeEmpty(operation.input.element?.type ?? operation.input.body ?? '');
+  const methods = signatures.map(({ operation, input, output, inputHeaders }): Method => {
     const faults = operation.faults && `Declared faults: ${operation.faults.map(({ name }) => name).join(', ')}.`;
-    const parameters = `input: ${input}${mayBeEmpty ? ' = {}' : ''}, options?: InvokeOptions${inputHeaders ? `<${inputHeaders}>` : ''}`;
-    return [
-      '',
-      ...comment([operation.doc, faults], '  '),
-      `  ${members.take(camelCase(operation.name))}(${parameters}): Promise<${output}> {`,
-      `    return this.invoke(${stringLiteral(operation.name)}, input, options);`,
-      '  }',
-    ];
+    return {
+      doc: comment([operation.doc, faults], '  '),
+      name: members.take(camelCase(operation.name)),
+      operation: operation.name,
+      input,
+      mayBeEmpty: types.mayBeEmpty(operation.input.element?.type ?? operation.input.body ?? ''),
+      options: `InvokeOptions${inputHeaders ? `<${inputHeaders}>` : ''}`,
+      output,
+    };
   });
   const entries = signatures.map(({ operation, ...parts }) => {
     const given = Object.entries(parts).filter(([, type]) => type !== undefined);
@@ -51,16 +54,9 @@ export function writeClient(plan: ClientPlan, position: number, types: TypeWrite
   const origin = port.name === null ? `binding ${port.binding}` : `port ${port.name} of the service ${port.service}`;
   const parameter =
     endpoint === undefined ? 'options: ClientOptions & { endpoint: string | URL }' : 'options?: ClientOptions';
-  return [
-    [
-      ...comment([port.doc, `A client for the ${origin}. Extend it to add credentials and methods of your own.`]),
-      `export class ${className} extends WsdlService<${operationsName}, ${faultsName}> {`,
-      `  constructor(${parameter}) {`,
-      `    super(description, options${position > 0 ? `, ${position}` : ''});`,
-      '  }',
-      ...methods,
-      '}',
-    ],
+  const purpose = `A client for the ${origin}. Extend it to add credentials and methods of your own.`;
+  const doc = comment([port.doc, purpose, ...plan.broken]);
+  const interfaces = [
     [`/** The operations of \`${className}\`. */`, ...interfaceOf(operationsName, entries)],
     [
       `/** The detail of each fault that \`${className}\` declares. */`,
@@ -68,6 +64,10 @@ export function writeClient(plan: ClientPlan, position: number, types: TypeWrite
     ],
     ...headerTypes.declarations,
   ].map((lines) => lines.join('\n'));
+  return {
+    client: { doc, name: className, typeArguments: [operationsName, faultsName], parameter, methods },
+    interfaces,
+  };
 }
 
 function messageType({ element, body }: MessageModel, direction: Direction, types: TypeWriter): string {

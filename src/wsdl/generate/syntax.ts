@@ -56,15 +56,14 @@ export function propertyName(key: string): string {
   return isIdentifier(key) && key !== 'new' ? key : stringLiteral(key);
 }
 
-/** Plain data as an expression. Its keys are this package's own; `doc` is left out. */
-export function dataLiteral(value: unknown): string {
-  if (typeof value === 'string') return stringLiteral(value);
-  if (Array.isArray(value)) return `[${value.map(dataLiteral).join(', ')}]`;
-  if (typeof value !== 'object' || value === null) return String(value);
-  const members = Object.entries(value).filter(([key, member]) => member !== undefined && key !== 'doc');
-  return members.length === 0
-    ? '{}'
-    : `{ ${members.map(([key, member]) => `${key}: ${dataLiteral(member)}`).join(', ')} }`;
+/** Plain data as JSON that can stand inside a template literal. Its keys are this package's own; `doc` is left out. */
+export function jsonInTemplate(value: unknown): string {
+  const escaped = (char: string): string =>
+    char.replace(/[\s\S]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  return JSON.stringify(value, (key, member) => (key === 'doc' ? undefined : member))
+    .replace(INVISIBLE, escaped)
+    .replace(/`|\$(?=\{)/g, escaped)
+    .replaceAll('\\', '\\\\');
 }
 
 /** The lines of a doc comment. The text can neither end it nor be taken for a tag or a compiler's directive. */

@@ -152,6 +152,15 @@ test('an optional key that every object inherits can be left out', async () => {
   expect(await new SClient().envelopeFor('Op', {})).toContain('<tns:Op/>');
 });
 
+test('a broken operation is left out with its reason, unless it is asked for', async () => {
+  const stale = '<w:operation name="Gone"><s:operation soapAction=""/></w:operation>';
+  const wsdl = await loadText(wsdlText(schema('<element name="Op" type="int"/>'), { binding: stale }));
+  const code = await wsdl.generate();
+  expect(code).toMatch(/The operation Gone is left out\. .*Gone/);
+  expect(await new (await importCode('stale', code)).SClient().envelopeFor('Op', 1)).toContain('>1<');
+  await expect(wsdl.generate({ operations: ['Op', 'Gone'] })).rejects.toThrow(/Gone/);
+});
+
 test('all that was generated above compiles under tsc --strict', () => {
   expect(compile(scratch.folder)).toEqual([]);
 });
