@@ -1,5 +1,5 @@
 export { DeclaredFault } from './fault.js';
-export type { GenerateOptions } from './generate/options.js';
+export type { GenerateFormat, GenerateOptions } from './generate/options.js';
 export type { ImportRequest, LoadOptions } from './load/options.js';
 export type {
   ClientOptions,

@@ -81,7 +81,7 @@ export class Wsdl {
     return sampleOf(this.operation(operation, choice).model.input, this.codec.schema);
   }
 
-  /** The source of a TypeScript module with a typed client class, which needs no WSDL at run time. */
+  /** The source of a module with a typed client class, which needs no WSDL at run time. */
   async generate(options: GenerateOptions = {}): Promise<string> {
     const { generate } = await import('./generate/module.js');
     return generate(this.ports, this.codec.schema, options);

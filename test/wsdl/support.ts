@@ -23,8 +23,12 @@ export function scratchFolder() {
 }
 
 /** What `tsc --strict` says about the TypeScript files in a folder. Empty when they compile. */
-export function compile(folder: string) {
-  const config = { extends: join(ROOT, 'tsconfig.json'), compilerOptions: { noUnusedLocals: true }, include: ['*.ts'] };
+export function compile(folder: string, options = {}) {
+  const config = {
+    extends: join(ROOT, 'tsconfig.json'),
+    compilerOptions: { noUnusedLocals: true, ...options },
+    include: ['*.ts'],
+  };
   writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify(config));
   const tsc = join(ROOT, 'node_modules/typescript/bin/tsc');
   const { stdout, stderr, status } = spawnSync(process.execPath, [tsc, '-p', '.'], {
