@@ -20,3 +20,16 @@ export function andThen<Value, Result>(
 ): Awaitable<Result> {
   return isThenable(value) ? Promise.resolve(value).then(next) : next(value);
 }
+
+/** For a value that nobody may wait for. If it is a promise, its rejection does not count as unhandled. */
+export function abandon<Value>(value: Value): Value {
+  if (isThenable(value)) value.then(undefined, () => {});
+  return value;
+}
+
+/** Throws what a user's callback made of an error, once it is there, or the error itself if it made nothing. */
+export function raise(made: unknown, error: unknown): Awaitable<never> {
+  return andThen(made, (ready): never => {
+    throw ready ?? error;
+  });
+}

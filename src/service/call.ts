@@ -1,5 +1,5 @@
 import type { Awaitable } from '../common/awaitable.js';
-import { andThen, inTurn } from '../common/awaitable.js';
+import { andThen, inTurn, isThenable } from '../common/awaitable.js';
 import { type Exchange, ParseError, type ReceivedResponse, type SentRequest, withExchange } from '../common/errors.js';
 import { log } from '../common/logging.js';
 import { redactHeaders, redactUrl } from '../common/secrets.js';
@@ -15,6 +15,7 @@ import { parseContentType } from './content-type.js';
 import { explainParseError, httpError, isSuccess, type Stranger } from './diagnose.js';
 import { type MessageOptions, withNamedCharset } from './options.js';
 import type { IncomingMessage, OutgoingMessage, Plugin } from './plugin.js';
+import { withinTimeout } from './wait.js';
 
 /** A request and the response that it got. */
 export type Answered = Exchange & { readonly response: ReceivedResponse };
@@ -43,7 +44,8 @@ export abstract class ServiceCall<Result, Outgoing extends OutgoingMessage, Inco
   protected readonly contentType: string | undefined;
   /** The message of the latest attempt. Unset while this call has sent none. */
   protected outgoing: Outgoing | undefined;
-  readonly #plugins: readonly Plugin<Outgoing, Incoming>[];
+  /** A copy, since the caller may reuse its list. */
+  protected readonly plugins: readonly Plugin<Outgoing, Incoming>[];
 
   constructor(
     hydra: Hydra,
@@ -54,7 +56,7 @@ export abstract class ServiceCall<Result, Outgoing extends OutgoingMessage, Inco
     this.effective = hydra.resolve(options);
     this.contentType = options.contentType ?? this.headerOption('content-type');
     this.options = withNamedCharset(options, this.contentType);
-    this.#plugins = options.plugins ?? [];
+    this.plugins = options.plugins ? [...options.plugins] : [];
   }
 
   /** The local name of a reply's root element. */
@@ -70,7 +72,7 @@ export abstract class ServiceCall<Result, Outgoing extends OutgoingMessage, Inco
    * Reads a reply of any status, which may be blank. Throws its fault, already mapped by `toError`, or a `ParseError`
    * if it is not the protocol's document.
    */
-  protected abstract parse(xml: string, exchange: Answered): Result;
+  protected abstract parse(xml: string, exchange: Answered): Awaitable<Result>;
 
   identity(): Awaitable<string | undefined> {
     const message = this.draft();
@@ -93,7 +95,7 @@ export abstract class ServiceCall<Result, Outgoing extends OutgoingMessage, Inco
   /** A new message, as it is after the plugins. */
   compose(): Awaitable<Outgoing> {
     const message = this.draft();
-    if (this.#plugins.length === 0) return message;
+    if (this.plugins.length === 0) return message;
     return andThen(
       inTurn(this.#senders(), (plugin) => plugin.egress?.(message)),
       () => message,
@@ -101,12 +103,17 @@ export abstract class ServiceCall<Result, Outgoing extends OutgoingMessage, Inco
   }
 
   read(response: HydraResponse, request: SentRequest): Awaitable<Result> {
-    if (this.#plugins.length > 0) this.#shareOutgoing(request);
+    if (this.plugins.length > 0) this.#shareOutgoing(request);
     const exchange = { request, response };
     const xml = this.#decode(exchange);
     this.#log('reply', () => ({ status: response.status, headers: response.headers, xml }));
-    if (!this.#plugins.some((plugin) => plugin.ingress)) return this.#interpret(xml, exchange);
+    if (!this.plugins.some((plugin) => plugin.ingress)) return this.#interpret(xml, exchange);
     return this.#ingress(xml, exchange).then((changed) => this.#interpret(changed, exchange));
+  }
+
+  /** Waits for a user's callback where the hydra does not, for as long as `timeout` and `signal` allow. */
+  inTime<Value>(work: Awaitable<Value>, callback: string): Awaitable<Value> {
+    return isThenable(work) ? withinTimeout(work, callback, this.effective) : work;
   }
 
   /** The error that a caller gets for a failure to read a reply. */
@@ -151,7 +158,7 @@ export abstract class ServiceCall<Result, Outgoing extends OutgoingMessage, Inco
   }
 
   #senders(): readonly Plugin<Outgoing, Incoming>[] {
-    return this.#plugins.toSorted((a, b) => Number(a.outermost ?? false) - Number(b.outermost ?? false));
+    return this.plugins.toSorted((a, b) => Number(a.outermost ?? false) - Number(b.outermost ?? false));
   }
 
   #decode(exchange: Answered): string {
@@ -172,7 +179,7 @@ export abstract class ServiceCall<Result, Outgoing extends OutgoingMessage, Inco
       response: exchange.response,
       xml,
     });
-    const receivers = this.#plugins.toSorted((a, b) => Number(b.outermost ?? false) - Number(a.outermost ?? false));
+    const receivers = this.plugins.toSorted((a, b) => Number(b.outermost ?? false) - Number(a.outermost ?? false));
     try {
       for (const plugin of receivers) await plugin.ingress?.(message);
     } catch (error) {
@@ -181,14 +188,20 @@ export abstract class ServiceCall<Result, Outgoing extends OutgoingMessage, Inco
     return message.xml;
   }
 
-  #interpret(xml: string, exchange: Answered): Result {
-    try {
-      const result = this.parse(xml, exchange);
-      if (isSuccess(exchange.response.status)) return result;
-    } catch (error) {
+  #interpret(xml: string, exchange: Answered): Awaitable<Result> {
+    const refuse = (error: unknown): never => {
       throw this.explain(error, xml, exchange);
+    };
+    let parsed: Awaitable<Result>;
+    try {
+      parsed = this.parse(xml, exchange);
+    } catch (error) {
+      return refuse(error);
     }
-    throw httpError(this.#stranger(xml, exchange));
+    return andThen(isThenable(parsed) ? parsed.then(undefined, refuse) : parsed, (result) => {
+      if (isSuccess(exchange.response.status)) return result;
+      throw httpError(this.#stranger(xml, exchange));
+    });
   }
 
   #stranger(text: string, exchange: Answered): Stranger {

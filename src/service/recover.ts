@@ -1,3 +1,7 @@
+import { isNativeError } from 'node:util/types';
+import { abandon, isThenable } from '../common/awaitable.js';
+import { ValidationError } from '../common/errors.js';
+
 type ErrorClass<Caught> = abstract new (...args: never[]) => Caught;
 
 /**
@@ -12,7 +16,11 @@ export function recover<Value>(
   value: Value,
 ): (error: unknown) => Value {
   return (error) => {
-    if (error instanceof Error && (isErrorClass(match) ? error instanceof match : match(error))) return value;
+    if (!(error instanceof Error || isNativeError(error))) throw error;
+    const matches = isErrorClass(match) ? error instanceof match : abandon(match(error));
+    // A promise is truthy, and would pass every error off as the expected one.
+    if (isThenable(matches)) throw new ValidationError('The test of recover() must be synchronous.', { cause: error });
+    if (matches) return value;
     throw error;
   };
 }

@@ -1,9 +1,10 @@
+import { abandon } from '../common/awaitable.js';
 import { ValidationError } from '../common/errors.js';
 import type { SoapOptions } from './options.js';
 import { type SoapVersion, VERSIONS } from './versions.js';
 
 export function actionFor(operation: string, { action = '' }: SoapOptions): string {
-  const text = typeof action === 'function' ? action(operation) : action;
+  const text = typeof action === 'function' ? abandon(action(operation)) : action;
   if (typeof text === 'string' && !/["\p{Cc}\p{Cs}]/u.test(text)) return text;
   throw new ValidationError('Expected a string with no line break, control character or quote; the quotes are added.', {
     path: 'action',

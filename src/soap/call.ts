@@ -1,5 +1,5 @@
 import type { Awaitable } from '../common/awaitable.js';
-import { isThenable } from '../common/awaitable.js';
+import { andThen, inTurn, isThenable, raise } from '../common/awaitable.js';
 import { LimitError, ParseError, type ReceivedResponse, ValidationError } from '../common/errors.js';
 import type { Hydra } from '../hydra/hydra.js';
 import type { Message } from '../hydra/messages/job.js';
@@ -21,7 +21,7 @@ import { attachmentFinder, isBareDocument, type ReceivedAttachment, readMultipar
 import { distinctAttachments, writeMultipart } from './mime/write.js';
 import type { CallOptions } from './options.js';
 import { type EnvelopeParts, findParts, isFault } from './parts.js';
-import type { IncomingSoapMessage, OutgoingSoapMessage } from './plugin.js';
+import type { IncomingSoapMessage, OutgoingSoapMessage, SoapPlugin } from './plugin.js';
 import { mayHaveReferences } from './references/marks.js';
 import { resolveReferences } from './references/resolve.js';
 import { SoapReply } from './reply.js';
@@ -40,10 +40,12 @@ const NONE: readonly never[] = Object.freeze([]);
 export class SoapCall extends ServiceCall<SoapReply, OutgoingSoapMessage, IncomingSoapMessage> {
   declare readonly options: CallOptions;
   readonly dialect: Dialect;
+  declare protected readonly plugins: readonly SoapPlugin[];
   readonly #hooks: SoapHooks;
   readonly #writerOptions: WriterOptions;
   readonly #action: string;
   readonly #body: Section;
+  readonly #extraAttachments: readonly Attachment[];
   #header: Section | undefined;
   #received: { attachments: readonly ReceivedAttachment[] } = { attachments: NONE };
 
@@ -62,7 +64,8 @@ export class SoapCall extends ServiceCall<SoapReply, OutgoingSoapMessage, Incomi
     this.#writerOptions = { timeZone: options.timeZone, packaging };
     this.#action = actionFor(operation, options);
     this.#body = writeBody(options.wrapper ?? operation, body, dialect, this.#writerOptions);
-    if (options.attachments?.some((part) => !packaging || !(part instanceof Attachment))) {
+    this.#extraAttachments = options.attachments?.slice() ?? NONE;
+    if (this.#extraAttachments.some((part) => !packaging || !(part instanceof Attachment))) {
       throw new ValidationError(packaging ? 'Make each one with attachment().' : NO_PACKAGING, { path: 'attachments' });
     }
   }
@@ -94,18 +97,16 @@ export class SoapCall extends ServiceCall<SoapReply, OutgoingSoapMessage, Incomi
   }
 
   /** Shows a reply's Header to the plugins that check it. */
-  checkHeader(header: XmlElement | undefined, scope: Scope): void {
-    for (const plugin of this.options.plugins ?? NONE) {
-      plugin.checkHeader?.(header && new XmlNode(header, scope), this.outgoing);
-    }
+  checkHeader(header: XmlElement | undefined, scope: Scope): Awaitable<void> {
+    return inTurn(this.plugins, (plugin) => plugin.checkHeader?.(header && new XmlNode(header, scope), this.outgoing));
   }
 
-  /** The error that the service makes of the envelope's fault, if it has one. */
-  faultIn(parts: EnvelopeParts, scope: Scope): unknown {
+  /** Throws the error that the service makes of the envelope's fault, if it has one. */
+  throwFault(parts: EnvelopeParts, scope: Scope): Awaitable<void> {
     const element = parts.body.elements().find(isFault);
-    if (!element) return undefined;
+    if (!element) return;
     const fault = readFault(element, parts.header, scope);
-    return this.#hooks.toError(fault) ?? fault;
+    return raise(this.#hooks.toError(fault), fault);
   }
 
   /** Resolves references. A fault is worth more than its detail, so there a bad reference is left as it is. */
@@ -162,16 +163,15 @@ export class SoapCall extends ServiceCall<SoapReply, OutgoingSoapMessage, Incomi
     return incoming;
   }
 
-  protected override parse(xml: string, exchange: Answered): SoapReply {
+  protected override parse(xml: string, exchange: Answered): Awaitable<SoapReply> {
     const isBlank = !/\S/.test(xml);
     const text = isBlank ? `<Envelope xmlns="${this.dialect.traits.envelope}"><Body/></Envelope>` : xml;
     const parts = findParts(parseXml(text, this.options));
     if (mayHaveReferences(xml)) this.resolve(parts);
     const scope = this.scope(parts.version, exchange);
-    if (!isBlank) this.checkHeader(parts.header, scope);
-    const error = this.faultIn(parts, scope);
-    if (error) throw error;
-    return new SoapReply(parts, scope, this.#received.attachments);
+    const reply = new SoapReply(parts, scope, this.#received.attachments);
+    const checked = isBlank ? undefined : this.checkHeader(parts.header, scope);
+    return andThen(checked, () => andThen(this.throwFault(parts, scope), () => reply));
   }
 
   #attachments(): readonly Attachment[] {
@@ -179,7 +179,7 @@ export class SoapCall extends ServiceCall<SoapReply, OutgoingSoapMessage, Incomi
     return distinctAttachments([
       ...(this.#header?.attachments ?? []),
       ...this.#body.attachments,
-      ...(this.options.attachments ?? []),
+      ...this.#extraAttachments,
     ]);
   }
 }

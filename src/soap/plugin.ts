@@ -26,8 +26,8 @@ export interface IncomingSoapMessage extends IncomingMessage<OutgoingSoapMessage
 /** A plugin for a `SoapService`. A plain `Plugin` is one too. */
 export interface SoapPlugin extends Plugin<OutgoingSoapMessage, IncomingSoapMessage> {
   /**
-   * Runs when a reply's Header is parsed, before anything is mapped; throw to refuse the reply. Unlike `ingress` it
-   * also serves `stream`. `outgoing` is absent when the reply came from the cache.
+   * Runs when a reply's Header is parsed, before anything is mapped; throw or reject to refuse the reply. Unlike
+   * `ingress` it also serves `stream`. `outgoing` is absent when the reply came from the cache.
    */
   checkHeader?(header: XmlNode | undefined, outgoing: OutgoingSoapMessage | undefined): void;
   /** @internal How attachments are sent. */

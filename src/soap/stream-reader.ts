@@ -1,3 +1,4 @@
+import { type Awaitable, abandon } from '../common/awaitable.js';
 import { LimitError, ParseError } from '../common/errors.js';
 import { DEFAULT_MAX_RESPONSE_BYTES } from '../hydra/options/options.js';
 import type { Scope } from '../mapping/scope.js';
@@ -32,6 +33,8 @@ export class EnvelopeStreamReader implements ReadListener {
   #root: Root | undefined;
   #header: XmlElement | undefined;
   #body: XmlElement | undefined;
+  /** Settles when the plugins have judged the Header. Unset unless one of them is still at it. */
+  pendingCheck: Promise<void> | undefined;
   #bodyChildren = 0;
   #isFault = false;
   #written = 0;
@@ -62,7 +65,7 @@ export class EnvelopeStreamReader implements ReadListener {
 
   /** The results that are complete so far. Each is given once. */
   take(): Found[] {
-    if (!this.#root || this.#isFault) return [];
+    if (!this.#root || this.#isFault || this.pendingCheck) return [];
     const { splitter, references } = this.#root;
     if (this.#isComplete) return splitter.found.splice(0);
     // Results in the Header wait until it has been checked, and the reply is known to be no fault.
@@ -77,7 +80,7 @@ export class EnvelopeStreamReader implements ReadListener {
   }
 
   /** Throws if the reply was incomplete, or a fault. */
-  end(): void {
+  end(): Awaitable<void> {
     if (!(this.#isComplete && this.#call.options.lenient)) this.#reader.end();
     if (!this.#root || !this.#body) throw bodyCountError(0);
     if (!this.#isFault) return;
@@ -89,7 +92,7 @@ export class EnvelopeStreamReader implements ReadListener {
       body: this.#body,
     };
     this.#call.resolve(parts);
-    throw this.#call.faultIn(parts, scope);
+    return this.#call.throwFault(parts, scope);
   }
 
   opened(element: XmlElement): void {
@@ -99,7 +102,13 @@ export class EnvelopeStreamReader implements ReadListener {
     if (element.parent === envelope && element.is(envelope.name.namespace, 'Body')) {
       if (this.#body) throw bodyCountError(2);
       this.#body = element;
-      this.#call.checkHeader(this.#header, scope);
+      const check = this.#call.checkHeader(this.#header, scope);
+      if (check)
+        this.pendingCheck = abandon(
+          check.then(() => {
+            this.pendingCheck = undefined;
+          }),
+        );
     }
     const inBody = this.#body !== undefined && element.parent === this.#body;
     if (inBody) this.#openedInBody(element);

@@ -68,9 +68,10 @@ export async function* streamBatches<Value>(
     for await (const text of decodePieces(stream.body, hints, call.options.lenient ? 'Envelope' : undefined)) {
       if (start.length < KEPT_START) start = (start + text.slice(0, KEPT_START)).trimStart();
       reader.write(text);
+      if (reader.pendingCheck) await call.inTime(reader.pendingCheck, 'checkHeader');
       yield mapped();
     }
-    if (start !== '') reader.end();
+    if (start !== '') await call.inTime(reader.end(), 'toError');
   } catch (error) {
     stream.cancel();
     // The records that were whole before the mistake.

@@ -1,5 +1,5 @@
 import type { Awaitable } from '../common/awaitable.js';
-import { andThen } from '../common/awaitable.js';
+import { andThen, raise } from '../common/awaitable.js';
 import type { SentRequest } from '../common/errors.js';
 import type { Hydra } from '../hydra/hydra.js';
 import type { HydraResponse } from '../hydra/messages/response.js';
@@ -36,10 +36,10 @@ export class XmlRpcCall extends ServiceCall<unknown, OutgoingMessage, IncomingMe
     return applySchema(this.options.schema, value, { method: this.operation, exchange, redact: this.effective.redact });
   }
 
-  /** The error that the service makes of a fault's value. */
-  protected errorOf(value: unknown, exchange: Answered): unknown {
+  /** Throws the error that the service makes of a fault's value. */
+  protected throwFault(value: unknown, exchange: Answered): Awaitable<never> {
     const fault = readFault(value, exchange, this.effective.redact);
-    return this.#toError(fault) ?? fault;
+    return raise(this.#toError(fault), fault);
   }
 
   protected override get root(): string {
@@ -64,8 +64,7 @@ export class XmlRpcCall extends ServiceCall<unknown, OutgoingMessage, IncomingMe
     const { maxDepth, maxNodes, lenient, timeZone } = this.options;
     const { redact } = this.effective;
     const { isFault, value } = readResponse(xml, { maxDepth, maxNodes, lenient, timeZone, redact });
-    if (isFault) throw this.errorOf(value, exchange);
-    return value;
+    return isFault ? this.throwFault(value, exchange) : value;
   }
 
   /** Parameters have no names by which to know a password, so a request shows none. */

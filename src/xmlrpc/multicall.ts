@@ -38,6 +38,11 @@ export class Multicall extends XmlRpcCall {
     this.#calls = [...calls];
   }
 
+  /** A fault may pass, so a reply with one is not for the cache. */
+  keeps(outcomes: unknown): boolean {
+    return (outcomes as Outcome<MulticallEntry, unknown>[]).every(({ ok }) => ok);
+  }
+
   protected override finish(results: unknown, exchange: Answered): Promise<Outcome<MulticallEntry, unknown>[]> {
     if (!Array.isArray(results) || results.length !== this.#calls.length) {
       const found = Array.isArray(results) ? `${results.length} results` : 'something that is no array';
@@ -51,7 +56,7 @@ export class Multicall extends XmlRpcCall {
     }
     const outcomeOf = async (item: MulticallEntry, result: unknown): Promise<Outcome<MulticallEntry, unknown>> => {
       try {
-        if (isFault(result)) throw this.errorOf(result, exchange);
+        if (isFault(result)) await this.throwFault(result, exchange);
         const context = { method: item.method, exchange, redact: this.effective.redact };
         const value = await applySchema(item.schema, isBare ? result : (result as unknown[])[0], context);
         return { item, ok: true, value };

@@ -33,7 +33,8 @@ export class XmlRpcService extends Service<XmlRpcOptions> {
 
   /** The XML that `call` would send, with the plugins' changes. Nothing is sent. */
   async envelope(method: string, params: readonly unknown[] = [], options?: XmlRpcOptions): Promise<string> {
-    return (await this.#createCall(method, params, options).compose()).xml;
+    const call = this.#createCall(method, params, options);
+    return (await call.inTime(call.compose(), 'A plugin')).xml;
   }
 
   /** Makes several calls in one request. A call's fault is its outcome; only a failure of the whole request rejects. */

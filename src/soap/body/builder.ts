@@ -1,4 +1,4 @@
-import { isThenable } from '../../common/awaitable.js';
+import { abandon, isThenable } from '../../common/awaitable.js';
 import { XML_NS, XMLNS_NS } from '../../xml/values/namespaces.js';
 import { Markup } from '../../xml/write/element.js';
 import { xmlbuilder } from '../../xml/write/writer.js';
@@ -29,7 +29,7 @@ export function objectFromBuilder(build: BuildXml, writer: BodyWriter): Record<s
   const builder = fragment.ele('element');
   let returned: unknown;
   try {
-    returned = build(builder);
+    returned = abandon(build(builder));
   } catch (cause) {
     if (!(cause instanceof Error && /^(?:InvalidCharacter|Namespace)Error$/.test(cause.name))) throw cause;
     writer.fail(`The builder was given an illegal name, or CDATA that only xml.cdata() can split: ${cause.message}`);

@@ -1,0 +1,26 @@
+import { TimeoutError, TransportError } from '../common/errors.js';
+import { Cancellable, startTimer, watchSignal } from '../hydra/cancel.js';
+import { DEFAULT_TIMEOUT, type RequestOptions } from '../hydra/options/options.js';
+
+/** The result of a user's callback, unless the timeout passes or the signal fires first. */
+export async function withinTimeout<Value>(
+  work: PromiseLike<Value>,
+  callback: string,
+  { timeout = DEFAULT_TIMEOUT, signal }: RequestOptions,
+): Promise<Value> {
+  const wait = new Cancellable();
+  const timer = startTimer(() => {
+    wait.cancel(new TimeoutError(`${callback} did not finish within ${timeout} ms. Mend it, or raise timeout.`));
+  }, timeout);
+  const stopWatching =
+    signal &&
+    watchSignal(signal, () => {
+      wait.cancel(new TransportError('The call was aborted.', { code: 'ABORTED', cause: signal.reason }));
+    });
+  try {
+    return await wait.race(work);
+  } finally {
+    clearTimeout(timer);
+    stopWatching?.();
+  }
+}
