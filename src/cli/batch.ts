@@ -4,6 +4,9 @@ import { Command, Option } from 'commander';
 import { ValidationError } from '../common/errors.js';
 import type { Hydra } from '../hydra/hydra.js';
 import { isRecord } from '../wsdl/codec/output.js';
+import { ProgressBar, summaryText } from './batch/progress.js';
+import { jsonLinesRows } from './batch/rows/jsonl.js';
+import type { Row } from './batch/rows/row.js';
 import {
   type Caller,
   type CallerFlags,
@@ -12,16 +15,13 @@ import {
   readInput,
   TARGET_HELP,
   withCallerFlags,
-} from './caller.js';
-import { count, pairs, withConnectionFlags, withHydra } from './connection.js';
-import type { Context } from './context.js';
-import { EXIT } from './exit.js';
-import { failureOf } from './failure.js';
-import { fileError, readText } from './files.js';
-import { stringify } from './json.js';
-import { ProgressBar, summaryText } from './progress.js';
-import { jsonLinesRows } from './rows/jsonl.js';
-import type { Row } from './rows/row.js';
+} from './client/caller.js';
+import { count, pairs, withConnectionFlags, withHydra } from './client/connection.js';
+import type { Context } from './io/context.js';
+import { EXIT } from './io/exit.js';
+import { failureOf } from './io/failure.js';
+import { fileError, readText } from './io/files.js';
+import { stringify } from './io/json.js';
 
 const DEFAULT_CONCURRENCY = 10;
 
@@ -142,7 +142,7 @@ async function readRows(file: string, flags: BatchFlags, context: Context): Prom
   if (delimiter === '') throw new ValidationError('--delimiter cannot be empty.');
   const rows = (flags.format ? flags.format === 'jsonl' : isJson)
     ? jsonLinesRows(text, exactNumber(flags))
-    : (await import('./rows/csv.js')).csvRows(text, {
+    : (await import('./batch/rows/csv.js')).csvRows(text, {
         delimiter,
         headerRow,
         columns: new Map(flags.column),

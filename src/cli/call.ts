@@ -1,10 +1,10 @@
 import { Command } from 'commander';
-import { type CallerFlags, prepareCaller, readInput, TARGET_HELP, withCallerFlags } from './caller.js';
-import { withConnectionFlags, withHydra } from './connection.js';
-import { type Context, printable } from './context.js';
-import { FixtureRecorder } from './fixture.js';
-import { indentXml } from './indent.js';
-import { stringify } from './json.js';
+import { type CallerFlags, prepareCaller, readInput, TARGET_HELP, withCallerFlags } from './client/caller.js';
+import { withConnectionFlags, withHydra } from './client/connection.js';
+import { FixtureRecorder } from './client/fixture.js';
+import { type Context, printable } from './io/context.js';
+import { indentXml } from './io/indent.js';
+import { stringify } from './io/json.js';
 
 interface CallFlags extends CallerFlags {
   readonly save?: string;

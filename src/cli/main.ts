@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { EXIT } from './exit.js';
+import { EXIT } from './io/exit.js';
 import { run } from './program.js';
 
 // A reader that has seen enough, such as `head`, closes the pipe.

@@ -3,12 +3,12 @@ import manifest from '../../package.json' with { type: 'json' };
 import { messageOf } from '../common/logging.js';
 import { batchCommand } from './batch.js';
 import { callCommand } from './call.js';
-import { Context, type Surroundings } from './context.js';
 import { describeCommand } from './describe.js';
-import { EXIT, EXIT_HELP, exitCodeOf } from './exit.js';
-import { failureOf, inCommandTerms } from './failure.js';
 import { generateCommand } from './generate.js';
-import { stringify } from './json.js';
+import { Context, type Surroundings } from './io/context.js';
+import { EXIT, EXIT_HELP, exitCodeOf } from './io/exit.js';
+import { failureOf, inCommandTerms } from './io/failure.js';
+import { stringify } from './io/json.js';
 
 /** Runs the command line, and gives the exit code. */
 export async function run(args: readonly string[], process: Surroundings): Promise<number> {

@@ -1,8 +1,8 @@
-import { ParseError } from '../common/errors.js';
-import { parseXml } from '../xml/read/reader.js';
-import { childrenOf, XmlElement } from '../xml/tree/tree.js';
-import { trimSpace } from '../xml/values/values.js';
-import { serialize } from '../xml/write/serialize.js';
+import { ParseError } from '../../common/errors.js';
+import { parseXml } from '../../xml/read/reader.js';
+import { childrenOf, XmlElement } from '../../xml/tree/tree.js';
+import { trimSpace } from '../../xml/values/values.js';
+import { serialize } from '../../xml/write/serialize.js';
 
 /** XML with one element to a line. Text stays as it is, and so does a document that is signed or malformed. */
 export function indentXml(xml: string): string {

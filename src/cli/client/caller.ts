@@ -1,20 +1,20 @@
 import { type Command, Option } from 'commander';
-import { ValidationError } from '../common/errors.js';
-import type { Hydra } from '../hydra/hydra.js';
-import { raw } from '../soap/body/markup.js';
-import type { XmlInput } from '../soap/body/value.js';
-import type { HeaderBlocks } from '../soap/options.js';
-import type { SoapPlugin } from '../soap/plugin.js';
-import { SoapService } from '../soap/service.js';
-import type { SoapVersion } from '../soap/versions.js';
-import { isRecord } from '../wsdl/codec/output.js';
-import type { Wsdl } from '../wsdl/wsdl.js';
-import { XmlRpcService } from '../xmlrpc/service.js';
-import { rpc } from '../xmlrpc/wrappers.js';
+import { ValidationError } from '../../common/errors.js';
+import type { Hydra } from '../../hydra/hydra.js';
+import { raw } from '../../soap/body/markup.js';
+import type { XmlInput } from '../../soap/body/value.js';
+import type { HeaderBlocks } from '../../soap/options.js';
+import type { SoapPlugin } from '../../soap/plugin.js';
+import { SoapService } from '../../soap/service.js';
+import type { SoapVersion } from '../../soap/versions.js';
+import { isRecord } from '../../wsdl/codec/output.js';
+import type { Wsdl } from '../../wsdl/wsdl.js';
+import { XmlRpcService } from '../../xmlrpc/service.js';
+import { rpc } from '../../xmlrpc/wrappers.js';
+import type { Context } from '../io/context.js';
+import { readText } from '../io/files.js';
+import { type ExactNumber, parseJson } from '../io/json.js';
 import { type ConnectionFlags, count, credentialsOf, load, pairs, withHydra } from './connection.js';
-import type { Context } from './context.js';
-import { readText } from './files.js';
-import { type ExactNumber, parseJson } from './json.js';
 
 /** The flags that `call` and `batch` share. */
 export interface CallerFlags extends ConnectionFlags {
@@ -189,7 +189,7 @@ async function loadForCall(target: string, flags: CallerFlags, hydra: Hydra): Pr
 
 async function securityPlugins(flags: CallerFlags, context: Context): Promise<SoapPlugin[]> {
   if (!flags.auth?.startsWith('wsse')) return [];
-  const { usernameToken } = await import('../security/username-token.js');
+  const { usernameToken } = await import('../../security/username-token.js');
   const { username = '', password = '' } = credentialsOf(flags, context);
   if (username === '')
     throw new ValidationError(`--auth ${flags.auth} needs SOAP_HYDRA_USERNAME and SOAP_HYDRA_PASSWORD.`);

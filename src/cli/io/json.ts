@@ -1,6 +1,6 @@
-import { ValidationError } from '../common/errors.js';
-import { XmlNode } from '../mapping/node.js';
-import { writeBytes, writeDouble } from '../xml/values/values.js';
+import { ValidationError } from '../../common/errors.js';
+import { XmlNode } from '../../mapping/node.js';
+import { writeBytes, writeDouble } from '../../xml/values/values.js';
 
 const TOKENS = /"(?:[^"\\]+|\\.)*"|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/gs;
 const STRUCTURE = /("(?:[^"\\]+|\\.)*")(\s*:)?|[{}]/gs;

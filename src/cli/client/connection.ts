@@ -1,12 +1,12 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { ValidationError } from '../common/errors.js';
-import { isSecretName } from '../common/secrets.js';
-import { Hydra } from '../hydra/hydra.js';
-import type { Auth } from '../hydra/options/auth.js';
-import type { HydraOptions } from '../hydra/options/options.js';
-import { loadWsdl, type Wsdl } from '../wsdl/wsdl.js';
-import type { Context } from './context.js';
-import { readBytes } from './files.js';
+import { ValidationError } from '../../common/errors.js';
+import { isSecretName } from '../../common/secrets.js';
+import { Hydra } from '../../hydra/hydra.js';
+import type { Auth } from '../../hydra/options/auth.js';
+import type { HydraOptions } from '../../hydra/options/options.js';
+import { loadWsdl, type Wsdl } from '../../wsdl/wsdl.js';
+import type { Context } from '../io/context.js';
+import { readBytes } from '../io/files.js';
 
 const SCHEMES = ['basic', 'digest', 'ntlm', 'negotiate', 'auto', 'bearer', 'wsse', 'wsse-digest'] as const;
 

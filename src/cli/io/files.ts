@@ -1,8 +1,8 @@
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { buffer } from 'node:stream/consumers';
-import { ParseError, ValidationError } from '../common/errors.js';
-import { decodeXml } from '../xml/read/decode.js';
+import { ParseError, ValidationError } from '../../common/errors.js';
+import { decodeXml } from '../../xml/read/decode.js';
 import type { Context } from './context.js';
 
 /** A file, or standard input for `-`. */

@@ -1,15 +1,15 @@
 import { stat } from 'node:fs/promises';
-import { ValidationError } from '../common/errors.js';
-import type { IncomingMessage, Plugin } from '../service/plugin.js';
-import { attachmentFinder, type ReceivedAttachment } from '../soap/mime/read.js';
-import { parseXml } from '../xml/read/reader.js';
-import type { XmlElement } from '../xml/tree/tree.js';
-import { XOP_NS } from '../xml/values/namespaces.js';
-import { writeBytes } from '../xml/values/values.js';
-import { serialize } from '../xml/write/serialize.js';
-import { xmlDeclaration } from '../xml/write/writer.js';
-import type { Context } from './context.js';
-import { writeText } from './files.js';
+import { ValidationError } from '../../common/errors.js';
+import type { IncomingMessage, Plugin } from '../../service/plugin.js';
+import { attachmentFinder, type ReceivedAttachment } from '../../soap/mime/read.js';
+import { parseXml } from '../../xml/read/reader.js';
+import type { XmlElement } from '../../xml/tree/tree.js';
+import { XOP_NS } from '../../xml/values/namespaces.js';
+import { writeBytes } from '../../xml/values/values.js';
+import { serialize } from '../../xml/write/serialize.js';
+import { xmlDeclaration } from '../../xml/write/writer.js';
+import type { Context } from '../io/context.js';
+import { writeText } from '../io/files.js';
 
 type Reply = IncomingMessage & { readonly attachments?: readonly ReceivedAttachment[] };
 
@@ -46,8 +46,8 @@ export class FixtureRecorder implements Plugin {
 /** Hides what a recording would, with stand-ins that still decode. */
 async function withoutSecrets(xml: string, { outgoing, operation, response }: Reply): Promise<string> {
   const [{ Secrets }, { ReplySecrets }] = await Promise.all([
-    import('../testing/secrets.js'),
-    import('../testing/recording/reply-secrets.js'),
+    import('../../testing/secrets.js'),
+    import('../../testing/recording/reply-secrets.js'),
   ]);
   const request = { operation, url: response.url, headers: outgoing?.headers ?? {}, text: outgoing?.xml ?? '' };
   return new ReplySecrets(new Secrets({}), request).body(xml);

@@ -1,8 +1,8 @@
-import { HttpError, MappingError, TransportError, ValidationError } from '../common/errors.js';
-import { messageOf } from '../common/logging.js';
-import { SoapFault } from '../soap/fault.js';
-import { DeclaredFault } from '../wsdl/fault.js';
-import { XmlRpcFault } from '../xmlrpc/fault.js';
+import { HttpError, MappingError, TransportError, ValidationError } from '../../common/errors.js';
+import { messageOf } from '../../common/logging.js';
+import { SoapFault } from '../../soap/fault.js';
+import { DeclaredFault } from '../../wsdl/fault.js';
+import { XmlRpcFault } from '../../xmlrpc/fault.js';
 import type { Context } from './context.js';
 import { stringify } from './json.js';
 

@@ -1,7 +1,7 @@
 import type { Readable, Writable } from 'node:stream';
-import { ValidationError } from '../common/errors.js';
-import { escapeAttribute, escapeText } from '../xml/write/escape.js';
-import { REDACTED, redactXml } from '../xml/write/redact.js';
+import { ValidationError } from '../../common/errors.js';
+import { escapeAttribute, escapeText } from '../../xml/write/escape.js';
+import { REDACTED, redactXml } from '../../xml/write/redact.js';
 import { EXIT } from './exit.js';
 
 /** Hiding anything shorter would garble ordinary text. */

@@ -1,6 +1,6 @@
-import { HttpError, ServiceError, TransportError, ValidationError } from '../common/errors.js';
-import { SoapFault } from '../soap/fault.js';
-import { XmlRpcFault } from '../xmlrpc/fault.js';
+import { HttpError, ServiceError, TransportError, ValidationError } from '../../common/errors.js';
+import { SoapFault } from '../../soap/fault.js';
+import { XmlRpcFault } from '../../xmlrpc/fault.js';
 
 export const EXIT = {
   ok: 0,

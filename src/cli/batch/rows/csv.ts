@@ -1,6 +1,6 @@
 import { CsvError, parse } from 'csv-parse/sync';
-import { ValidationError } from '../../common/errors.js';
-import { suggest } from '../../common/near-names.js';
+import { ValidationError } from '../../../common/errors.js';
+import { suggest } from '../../../common/near-names.js';
 import { checkCells, checkHeader } from './checks.js';
 import { inputMaker } from './columns.js';
 import type { Row } from './row.js';

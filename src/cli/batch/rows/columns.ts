@@ -1,7 +1,7 @@
-import { ValidationError } from '../../common/errors.js';
-import { readDateTime } from '../../xml/values/dates.js';
-import { readBase64, readBigInt, readBoolean, readDouble, readInt } from '../../xml/values/values.js';
-import { rpc } from '../../xmlrpc/wrappers.js';
+import { ValidationError } from '../../../common/errors.js';
+import { readDateTime } from '../../../xml/values/dates.js';
+import { readBase64, readBigInt, readBoolean, readDouble, readInt } from '../../../xml/values/values.js';
+import { rpc } from '../../../xmlrpc/wrappers.js';
 
 type Step = string | number;
 type Tree = Map<Step, Tree | Column>;

@@ -1,5 +1,5 @@
 // Keeps a table that is not what it seems from being sent as if it were.
-import { ValidationError } from '../../common/errors.js';
+import { ValidationError } from '../../../common/errors.js';
 
 type Cells = readonly string[];
 

@@ -1,5 +1,5 @@
-import type { Stats } from '../hydra/observing/stats.js';
-import type { Surroundings } from './context.js';
+import type { Stats } from '../../hydra/observing/stats.js';
+import type { Surroundings } from '../io/context.js';
 
 const REDRAW_INTERVAL = 100;
 const MAX_BAR_WIDTH = 30;
