@@ -11,11 +11,11 @@ import type { ElementParticle } from '../wsdl/schema/model.js';
 import { selectPorts } from '../wsdl/select.js';
 import type { Wsdl } from '../wsdl/wsdl.js';
 import { localNameOf } from '../xml/values/names.js';
-import { PLACEHOLDER_ENDPOINT } from './caller.js';
-import { type ConnectionFlags, load, withConnectionFlags, withHydra } from './connection.js';
-import { type Context, printable } from './context.js';
-import { indentXml } from './indent.js';
-import { stringify } from './json.js';
+import { PLACEHOLDER_ENDPOINT } from './client/caller.js';
+import { type ConnectionFlags, load, withConnectionFlags, withHydra } from './client/connection.js';
+import { type Context, printable } from './io/context.js';
+import { indentXml } from './io/indent.js';
+import { stringify } from './io/json.js';
 
 const MAX_NOTE_LENGTH = 100;
 

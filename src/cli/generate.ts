@@ -4,9 +4,9 @@ import { Command } from 'commander';
 import { ValidationError } from '../common/errors.js';
 import { MARK } from '../wsdl/generate/formats.js';
 import type { GenerateFormat } from '../wsdl/generate/options.js';
-import { type ConnectionFlags, load, withConnectionFlags, withHydra } from './connection.js';
-import type { Context } from './context.js';
-import { writeText } from './files.js';
+import { type ConnectionFlags, load, withConnectionFlags, withHydra } from './client/connection.js';
+import type { Context } from './io/context.js';
+import { writeText } from './io/files.js';
 
 interface GenerateFlags extends ConnectionFlags {
   readonly output?: string;
