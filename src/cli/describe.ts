@@ -2,13 +2,16 @@ import { Command } from 'commander';
 import { ValidationError } from '../common/errors.js';
 import { listOf } from '../common/near-names.js';
 import { redactUrl } from '../common/secrets.js';
+import { asksForSecurity } from '../soap/policy.js';
 import { NO_SCOPE } from '../wsdl/codec/read-text.js';
 import type { LoadedPort } from '../wsdl/load/ports.js';
 import { type Outline, outlineOf } from '../wsdl/outline.js';
+import { policyNotes } from '../wsdl/policy/words.js';
 import { type MessageModel, plainName } from '../wsdl/port.js';
 import { sampleOf } from '../wsdl/sample.js';
 import type { ElementParticle } from '../wsdl/schema/model.js';
 import { selectPorts } from '../wsdl/select.js';
+import { readable } from '../wsdl/settings.js';
 import type { Wsdl } from '../wsdl/wsdl.js';
 import { localNameOf } from '../xml/values/names.js';
 import { PLACEHOLDER_ENDPOINT } from './client/caller.js';
@@ -18,6 +21,8 @@ import { indentXml } from './io/indent.js';
 import { stringify } from './io/json.js';
 
 const MAX_NOTE_LENGTH = 100;
+/** The sample request has no credentials, and that is no cause for a warning. */
+const SILENT = { debug() {}, warn() {} };
 
 interface DescribeFlags extends ConnectionFlags {
   readonly json?: boolean;
@@ -45,8 +50,9 @@ export function describeCommand(context: Context): Command {
   );
 }
 
-function operationRows({ service, name: port, summaries, version, endpoint }: LoadedPort) {
-  return summaries.map(({ name, soapAction = null, style }) => ({
+function operationRows({ service, name: port, summaries, operations, version, endpoint }: LoadedPort) {
+  const models = summaries.map(({ name }) => readable(() => operations.get(name)?.()));
+  return summaries.map(({ name, soapAction = null, style }, index) => ({
     service,
     port,
     name: plainName(name),
@@ -54,6 +60,7 @@ function operationRows({ service, name: port, summaries, version, endpoint }: Lo
     style,
     soapVersion: version,
     endpoint: endpoint === undefined ? null : redactUrl(endpoint),
+    policy: policyNotes([{ name, policy: models[index]?.policy }], 'list')[0],
   }));
 }
 
@@ -65,10 +72,15 @@ function portText(port: LoadedPort): string {
     port.endpoint ? redactUrl(port.endpoint) : 'no address',
   ];
   const width = port.summaries.reduce((widest, { name }) => Math.max(widest, name.length), 0);
+  const models = new Map([...port.operations].map(([name, model]) => [name, readable(model)]));
   const rows = port.summaries.map(({ name, style, soapAction = '' }) =>
-    `  ${name.padEnd(width)}  ${style.padEnd(8)}  ${soapAction}`.trimEnd(),
+    `  ${name.padEnd(width)}  ${style.padEnd(8)}  ${models.get(name) ? soapAction : '(broken: describe it to see why)'}`.trimEnd(),
   );
-  return [`${title} (${traits.filter(Boolean).join(', ')})`, ...rows].join('\n');
+  // WS-Addressing alone is among the traits.
+  const sound = [...models.values()].filter((model) => model !== undefined);
+  const saysMore = sound.some(({ policy }) => policy?.some((one) => one.mtom ?? asksForSecurity(one)));
+  const notes = saysMore ? policyNotes(sound, 'list').map((note) => `\n${note}`.replace(/^(?=.)/gm, '  ')) : [];
+  return [`${title} (${traits.filter(Boolean).join(', ')})`, ...rows, ...notes].join('\n');
 }
 
 async function detailsOf(wsdl: Wsdl, operation: string, flags: DescribeFlags) {
@@ -79,7 +91,12 @@ async function detailsOf(wsdl: Wsdl, operation: string, flags: DescribeFlags) {
     message.element ? element(message.element) : outlineOf('Body', { type: message.body ?? '' }, schema);
   const choice = { service: port.service, port: port.name ?? port.binding };
   const sampleInput = sampleOf(model.input, schema, { ...NO_SCOPE, hexAsText: true });
-  const client = wsdl.client({ ...choice, endpoint: port.endpoint ?? PLACEHOLDER_ENDPOINT, fromText: true });
+  const client = wsdl.client({
+    ...choice,
+    endpoint: port.endpoint ?? PLACEHOLDER_ENDPOINT,
+    fromText: true,
+    logger: SILENT,
+  });
   const sampleEnvelope = await client.envelopeFor(operation, sampleInput).then(indentXml, (error: unknown) => {
     // A WSDL that lacks a definition can still be described.
     if (error instanceof ValidationError) return `<!-- No sample can be written. ${error.message} -->`;
@@ -113,6 +130,7 @@ function detailsText(details: Awaited<ReturnType<typeof detailsOf>>): string {
   ];
   return [
     `${name} (${traits.filter(Boolean).join(', ')})${doc ? `\n${doc.replace(/\s+/g, ' ')}` : ''}`,
+    ...(details.policy ? [details.policy] : []),
     ...section('Input', [details.input]),
     ...section('Input headers', details.inputHeaders),
     ...(output ? section('Output', [output]) : ['Output: none (one-way)']),

@@ -1,19 +1,21 @@
 import { SecurityError, ValidationError } from '../common/errors.js';
+import { refuseUnknown } from '../common/option-names.js';
 import type { XmlNode } from '../mapping/node.js';
 import type { XmlElement } from '../xml/tree/tree.js';
 import { localNameOf } from '../xml/values/names.js';
 import { OutElement } from '../xml/write/element.js';
 import { illegalCharacterIn } from '../xml/write/escape.js';
+import { parameterBlock, type ReferenceParameter } from './addressing-parameters.js';
 import { EnvelopeEditor } from './envelope-editor.js';
 import type { OutgoingSoapMessage, SoapPlugin } from './plugin.js';
+import type { AddressingVersion } from './policy.js';
 import { isReplayed } from './replay.js';
 
-/** The version of WS-Addressing: the W3C's, or the submission that came before it. */
-export type AddressingVersion = '1.0' | '2004/08';
+export type { AddressingVersion };
 
 /** The options of `addressing()`. */
 export interface AddressingOptions {
-  /** Default: `'1.0'`. */
+  /** Default: on a WSDL client the version that the WSDL names, and otherwise `'1.0'`. */
   readonly version?: AddressingVersion | undefined;
   /** The Action, for a server that wants another than the SOAP action. Default: the call's `action`. */
   readonly action?: string | undefined;
@@ -30,6 +32,19 @@ export interface AddressingOptions {
   readonly relatesTo?: 'required' | 'optional' | 'ignored' | undefined;
 }
 
+/** @internal What a WSDL says of a port. */
+export interface AddressedEndpoint {
+  readonly version?: AddressingVersion | undefined;
+  readonly referenceParameters?: readonly ReferenceParameter[] | undefined;
+}
+
+type Settings = AddressingOptions & AddressedEndpoint;
+
+interface AddressingPlugin extends SoapPlugin {
+  readonly settings?: Settings;
+}
+
+const OPTION_NAMES = ['version', 'action', 'to', 'replyTo', 'mustUnderstand', 'relatesTo'];
 const WSA_10 = 'http://www.w3.org/2005/08/addressing';
 const WSA_2004 = 'http://schemas.xmlsoap.org/ws/2004/08/addressing';
 const VERSIONS = {
@@ -54,10 +69,32 @@ const addressed = new WeakMap<OutgoingSoapMessage, Addressed>();
  */
 export function addressing(options: AddressingOptions = {}): SoapPlugin {
   check(options);
-  const settings = { ...options };
-  const { version = '1.0', action, to, replyTo, mustUnderstand, relatesTo } = settings;
+  return createPlugin({ ...options });
+}
+
+/** @internal The plugin for a WSDL's port. The options of the user's `own` plugin come first. */
+export function addressingAt(
+  { version, referenceParameters }: AddressedEndpoint,
+  own: AddressingPlugin = {},
+): SoapPlugin {
+  if (own.settings && !version && !referenceParameters) return own;
+  return createPlugin({ ...own.settings, version: own.settings?.version ?? version, referenceParameters });
+}
+
+function createPlugin(settings: Settings): AddressingPlugin {
+  const { version = '1.0', action, to, replyTo, mustUnderstand, relatesTo, referenceParameters = [] } = settings;
   return {
-    identity: JSON.stringify(['addressing', version, action, to, replyTo, mustUnderstand, relatesTo]),
+    settings,
+    identity: JSON.stringify([
+      'addressing',
+      version,
+      action,
+      to,
+      replyTo,
+      mustUnderstand,
+      relatesTo,
+      ...referenceParameters,
+    ]),
     egress: (message) => address(message, settings),
     checkHeader: checkRelatesTo,
   };
@@ -104,7 +141,7 @@ function isReplyRelation(block: XmlElement): boolean {
   return type === undefined || type === `${WSA_10}/reply` || localNameOf(type) === 'Reply';
 }
 
-function address(message: OutgoingSoapMessage, options: AddressingOptions): void {
+function address(message: OutgoingSoapMessage, options: Settings): void {
   const { namespace, anonymous } = VERSIONS[options.version ?? '1.0'];
   const { action = message.action, to = message.url, replyTo = anonymous, mustUnderstand = false } = options;
   const editor = new EnvelopeEditor(message.xml);
@@ -131,11 +168,17 @@ function address(message: OutgoingSoapMessage, options: AddressingOptions): void
   write('MessageID', messageId, false);
   if (replyTo !== false) write('ReplyTo', new OutElement('wsa:Address', [replyTo]), false);
   write('To', to, mustUnderstand);
+  for (const parameter of options.referenceParameters ?? []) {
+    if (editor.blocks.some((block) => block.is(parameter.namespace, parameter.localName))) continue;
+    editor.addBlock(parameterBlock(parameter, namespace === WSA_10 ? namespace : undefined), false);
+  }
   message.xml = editor.toString();
   addressed.set(message, { messageId, relatesTo: options.relatesTo, written });
 }
 
-function check({ version = '1.0', relatesTo = 'optional', action, to, replyTo }: AddressingOptions): void {
+function check(options: AddressingOptions): void {
+  refuseUnknown(options, OPTION_NAMES, 'addressing');
+  const { version = '1.0', relatesTo = 'optional', mustUnderstand = false, action, to, replyTo } = options;
   const refuse = (option: string, problem: string): never => {
     throw new ValidationError(problem, { path: `addressing.${option}` });
   };
@@ -143,6 +186,7 @@ function check({ version = '1.0', relatesTo = 'optional', action, to, replyTo }:
   if (!['required', 'optional', 'ignored'].includes(relatesTo)) {
     refuse('relatesTo', "Expected 'required', 'optional' or 'ignored'.");
   }
+  if (typeof mustUnderstand !== 'boolean') refuse('mustUnderstand', 'Expected true or false.');
   for (const [option, uri] of Object.entries({ action, to, replyTo: replyTo === false ? undefined : replyTo })) {
     if (uri === undefined) continue;
     const problem = typeof uri === 'string' && uri !== '' ? illegalCharacterIn(uri) : 'Expected a URI.';

@@ -1,5 +1,6 @@
 // What a client knows of a port. As with the schema model, generated clients embed it.
-import type { AddressingVersion } from '../soap/addressing.js';
+import type { ReferenceParameter } from '../soap/addressing-parameters.js';
+import type { AddressingVersion, Policy } from '../soap/policy.js';
 import type { SoapVersion } from '../soap/versions.js';
 import type { ElementParticle, Name } from './schema/model.js';
 
@@ -29,6 +30,8 @@ export interface OperationModel {
   /** Absent for a one-way operation. */
   readonly output?: MessageModel | undefined;
   readonly faults?: readonly FaultModel[] | undefined;
+  /** All that holds for it, the port's share included. */
+  readonly policy?: Policy | undefined;
   readonly doc?: string | undefined;
 }
 
@@ -38,6 +41,13 @@ export interface PortSettings {
   readonly version: SoapVersion;
   /** The version of WS-Addressing that the binding asks for, if it does. */
   readonly addressing?: AddressingVersion | undefined;
+  /** The version that it speaks without asking for it. */
+  readonly offeredAddressing?: AddressingVersion | undefined;
+  readonly referenceParameters?: readonly ReferenceParameter[] | undefined;
+  /** What holds for an operation that the WSDL lacks. */
+  readonly policy?: Policy | undefined;
+  /** The address is http, though the WSDL came over https. */
+  readonly isDowngraded?: true | undefined;
 }
 
 /** A port whose operations are worked out when they are first used. */

@@ -5,7 +5,8 @@ import type { SchemaType } from './schema/model.js';
 import { Prefixes } from './schema/prefixes.js';
 import { Schema } from './schema/schema.js';
 
-export const FORMAT = 1;
+/** Format 2 only adds to format 1. It has a number of its own so that an earlier release refuses it, and ignores no policy. */
+export const FORMAT = 2;
 
 /**
  * What a generated client knows in place of the WSDL. Only `soap-hydra generate` writes one, and every later release
@@ -17,7 +18,7 @@ export interface WsdlDescription {
   readonly [member: string]: unknown;
 }
 
-/** @internal Format 1. It has lists where maps would do, since a vendor's names are not safe as keys. */
+/** @internal It has lists where maps would do, since a vendor's names are not safe as keys. */
 export interface Stored extends WsdlDescription {
   readonly namespaces: readonly (readonly [prefix: string, namespace: string])[];
   readonly types: readonly SchemaType[];
@@ -35,14 +36,20 @@ export class Contract implements WsdlDescription {
   ) {}
 }
 
+/** @internal What a generated client keeps of a port. `endpoint` is absent where the address is not fit for source code. */
+export function storedSettings(port: PortSettings, endpoint: string | undefined): PortSettings {
+  const { version, addressing, offeredAddressing, referenceParameters, policy, isDowngraded } = port;
+  return { endpoint, version, addressing, offeredAddressing, referenceParameters, policy, isDowngraded };
+}
+
 const opened = new WeakMap<WsdlDescription, Contract>();
 
 /** @internal */
 export function openDescription(description: WsdlDescription): Contract {
   if (description instanceof Contract) return description;
-  if (description?.format !== FORMAT) {
+  if (description?.format !== 1 && description?.format !== FORMAT) {
     throw new ValidationError(
-      `This client was generated in format ${description?.format}, and this release of soap-hydra reads format ${FORMAT}. Update soap-hydra, or generate the client again.`,
+      `This client was generated in format ${description?.format}, and this release of soap-hydra reads formats up to ${FORMAT}. Update soap-hydra, or generate the client again.`,
     );
   }
   const contract = opened.get(description) ?? restore(description as Stored);

@@ -1,13 +1,14 @@
 import { ParseError } from '../../common/errors.js';
 import type { XmlElement } from '../../xml/tree/tree.js';
+import type { Policies, Subjects } from '../policy/policies.js';
 import type { FaultModel, MessageModel, OperationModel } from '../port.js';
 import { nameOf } from '../schema/components.js';
 import { ANY_TYPE, type ElementParticle } from '../schema/model.js';
 import type { XsdSource } from '../schema/xsd.js';
 import { opened } from '../skim.js';
+import { addressingAction } from './addressing.js';
 import { type Definitions, namespaceAround, soapChildren, wsdlChildren, wsdlDocumentation } from './definitions.js';
 import { WSDL_NS } from './known.js';
-import { addressingAction } from './policy.js';
 
 /** An operation of a binding, with what can be said of it at a glance. */
 export interface BoundOperation extends Pick<OperationModel, 'name' | 'soapAction' | 'style'> {
@@ -21,15 +22,21 @@ export class OperationReader {
   constructor(
     readonly definitions: Definitions,
     readonly source: XsdSource,
+    readonly policies: Policies,
   ) {}
 
-  read(operation: BoundOperation): OperationModel {
+  /** `endpoint` holds the elements whose policies apply to all of the port's operations. */
+  read(operation: BoundOperation, endpoint: Subjects): OperationModel {
     const { name, soapAction, style, bound, declared } = operation;
     if (!declared) throw new ParseError(`The WSDL binds the operation ${name}, which its port type does not have.`);
     opened(bound);
     opened(declared);
     const action = addressingAction(declared, soapAction);
     const faults = wsdlChildren(declared, 'fault').flatMap((fault) => this.#fault(fault));
+    const [input, output] = ['input', 'output'].map((direction) => {
+      const use = declared.child(WSDL_NS, direction);
+      return use && [use, bound.child(WSDL_NS, direction), this.definitions.find('message', use, 'message')];
+    });
     return {
       name,
       soapAction,
@@ -39,6 +46,7 @@ export class OperationReader {
       input: this.#message(operation, declared, 'input'),
       output: declared.child(WSDL_NS, 'output') && this.#message(operation, declared, 'output'),
       faults: faults.length > 0 ? faults : undefined,
+      policy: this.policies.of([...endpoint, declared, bound], input ?? [], output),
       doc: wsdlDocumentation(declared) ?? wsdlDocumentation(bound),
     };
   }

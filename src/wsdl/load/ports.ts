@@ -1,14 +1,17 @@
+import { demanded } from '../../soap/policy.js';
 import type { XmlElement } from '../../xml/tree/tree.js';
-import type { OperationModel, Port } from '../port.js';
+import { versionOfNamespace } from '../policy/alternative.js';
+import { Policies, type Subjects } from '../policy/policies.js';
+import type { OperationModel, Port, PortSettings } from '../port.js';
 import { nameOf } from '../schema/components.js';
 import type { XsdSource } from '../schema/xsd.js';
 import { opened } from '../skim.js';
+import { endpointReference, referenceParameters } from './addressing.js';
 import { byName, Definitions, SOAP_12_NS, soapChildren, wsdlChildren, wsdlDocumentation } from './definitions.js';
 import type { Fetched } from './fetch.js';
 import { WSDL_NS } from './known.js';
 import { isRemote } from './locate.js';
 import { type BoundOperation, OperationReader } from './operation.js';
-import { Policies } from './policy.js';
 
 /** A SOAP port, or a SOAP binding that no port uses. */
 export interface LoadedPort extends Port {
@@ -23,8 +26,8 @@ export interface LoadedPort extends Port {
 /** The ports in the order of the documents, and then the bindings that have none. */
 export function readPorts(documents: readonly Fetched[], source: XsdSource): LoadedPort[] {
   const definitions = new Definitions(documents);
-  const reader = new OperationReader(definitions, source);
-  const policies = new Policies(definitions);
+  const policies = new Policies(documents.map(({ root }) => root));
+  const reader = new OperationReader(definitions, source, policies);
 
   const readPort = (binding: XmlElement, port?: XmlElement): LoadedPort[] => {
     const [soap] = soapChildren(binding, 'binding');
@@ -32,6 +35,9 @@ export function readPorts(documents: readonly Fetched[], source: XsdSource): Loa
     const portType = definitions.get('portType', binding, 'type');
     const summaries = boundOperations(binding, byName(wsdlChildren(portType, 'operation')), soap.attribute('style'));
     const base = documents.find(({ root }) => root === port?.parent?.parent)?.url;
+    const subjects = [port?.parent, port, endpointReference(port), binding, portType];
+    const endpoint = endpointOf(port, base);
+    const cameSecurely = [documents[0]?.url, base].some((url) => url?.protocol === 'https:');
     return [
       {
         service: port?.parent ? nameOf(port.parent) : null,
@@ -39,11 +45,14 @@ export function readPorts(documents: readonly Fetched[], source: XsdSource): Loa
         binding: nameOf(binding),
         portType: nameOf(portType),
         doc: wsdlDocumentation(port?.parent) ?? wsdlDocumentation(portType) ?? wsdlDocumentation(binding.parent),
-        endpoint: endpointOf(port, base),
+        endpoint,
+        isDowngraded: (cameSecurely && /^http:/i.test(endpoint ?? '')) || undefined,
         version: soap.name.namespace === SOAP_12_NS ? '1.2' : '1.1',
-        addressing: policies.addressing([port, binding, portType]),
+        ...demandsOf(port, subjects, policies),
         summaries,
-        operations: new Map(summaries.map((operation) => [operation.name, once(() => reader.read(operation))])),
+        operations: new Map(
+          summaries.map((operation) => [operation.name, once(() => reader.read(operation, subjects))]),
+        ),
       },
     ];
   };
@@ -59,6 +68,19 @@ export function readPorts(documents: readonly Fetched[], source: XsdSource): Loa
     }),
     ...definitions.all('binding').flatMap((binding) => (used.has(binding) ? [] : readPort(binding))),
   ];
+}
+
+function demandsOf(port: XmlElement | undefined, subjects: Subjects, policies: Policies): Partial<PortSettings> {
+  const policy = policies.of(subjects, [], []);
+  const addressing = policy && demanded(policy, 'addressing');
+  const reference = endpointReference(port);
+  const offered = policies.offeredAddressing(subjects) ?? (reference && versionOfNamespace(reference.name.namespace));
+  return {
+    policy,
+    addressing,
+    offeredAddressing: addressing ? undefined : offered,
+    referenceParameters: referenceParameters(reference),
+  };
 }
 
 function boundOperations(
