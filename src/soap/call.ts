@@ -32,6 +32,10 @@ export interface SoapHooks {
   /** Sets of header blocks, or promises of them, from the least to the most specific. */
   headerSets(): readonly unknown[];
   toError(fault: SoapFault): unknown;
+  /** The options to make the call with, in place of these. */
+  adapt?(options: CallOptions): CallOptions;
+  /** Sees each request once the plugins have run. */
+  review?(message: OutgoingSoapMessage, options: CallOptions): void;
 }
 
 const NONE: readonly never[] = Object.freeze([]);
@@ -81,6 +85,13 @@ export class SoapCall extends ServiceCall<SoapReply, OutgoingSoapMessage, Incomi
 
   override identity(): Awaitable<string | undefined> {
     return this.#attachments().length > 0 ? undefined : super.identity();
+  }
+
+  override compose(): Awaitable<OutgoingSoapMessage> {
+    return andThen(super.compose(), (message) => {
+      this.#hooks.review?.(message, this.options);
+      return message;
+    });
   }
 
   /** What paths and types need to read a reply of the given version. */

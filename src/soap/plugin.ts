@@ -1,8 +1,10 @@
+import type { RequestOptions } from '../hydra/options/options.js';
 import type { XmlNode } from '../mapping/node.js';
 import type { IncomingMessage, OutgoingMessage, Plugin } from '../service/plugin.js';
 import type { ReadOptions } from '../xml/read/reader.js';
 import type { Attachment } from './mime/attachment.js';
 import type { ReceivedAttachment } from './mime/read.js';
+import type { Alternative, PolicyContext } from './policy.js';
 import type { SoapVersion } from './versions.js';
 
 /** A SOAP request on its way out. */
@@ -32,4 +34,9 @@ export interface SoapPlugin extends Plugin<OutgoingSoapMessage, IncomingSoapMess
   checkHeader?(header: XmlNode | undefined, outgoing: OutgoingSoapMessage | undefined): void;
   /** @internal How attachments are sent. */
   readonly packaging?: 'mtom' | 'swa';
+  /** @internal A WSDL client replaces the plugin by these plugins and options, which meet the chosen alternative. */
+  forPolicy?(context: PolicyContext): Pick<RequestOptions, 'auth' | 'tls'> & {
+    readonly alternative: Alternative;
+    readonly plugins: readonly SoapPlugin[];
+  };
 }

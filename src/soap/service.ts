@@ -80,7 +80,8 @@ export class SoapService extends Service<CallOptions> {
       headerSets: () => sources.map((source) => abandon(typeof source === 'function' ? source(operation) : source)),
       toError: (fault) => this.toError(fault),
     });
-    return new SoapCall(this.hydra, operation, body, options, this.#dialect.with(options, own), hooks);
+    const adapted = hooks.adapt?.(options) ?? options;
+    return new SoapCall(this.hydra, operation, body, adapted, this.#dialect.with(options, own), hooks);
   }
 }
 

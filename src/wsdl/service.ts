@@ -1,7 +1,6 @@
 import { isThenable } from '../common/awaitable.js';
 import { ValidationError } from '../common/errors.js';
 import { suggest } from '../common/near-names.js';
-import { isAddressing } from '../soap/addressing.js';
 import type { SoapHooks } from '../soap/call.js';
 import type { CallOptions, ServiceOptions } from '../soap/options.js';
 import type { SoapReply } from '../soap/reply.js';
@@ -12,16 +11,16 @@ import { OperationCodec } from './codec/operation.js';
 import type { Fill } from './codec/output.js';
 import { DeclaredFault } from './fault.js';
 import type { ClientOptions, Invocation, InvokeArguments, OperationTypes, UntypedOperations } from './options.js';
+import { PolicyFollower } from './policy/follower.js';
 import { type Port, plainName } from './port.js';
-import { actionOf, readable, serviceOptions } from './settings.js';
+import { readable, serviceOptions } from './settings.js';
 import { openDescription, type WsdlDescription } from './stored.js';
 
 /** An operation that is ready to be called. */
 interface Prepared {
   readonly codec: OperationCodec;
   readonly headers: ReadonlyMap<string, Fill>;
-  /** Its call options, without WS-Addressing and with it. */
-  readonly options: readonly [plain: CallOptions, addressed: CallOptions];
+  readonly options: CallOptions;
   /** Whether other operations have its name. */
   readonly isOverloaded: boolean;
 }
@@ -35,7 +34,7 @@ export class WsdlService<
   readonly #port: Port;
   readonly #given: ClientOptions;
   readonly #settings: ServiceOptions;
-  readonly #isAddressed: boolean;
+  readonly #follower: PolicyFollower;
   readonly #prepared = new Map<string, Prepared>();
   /** For each operation's usual call options, those laid over the service's. */
   readonly #merged = new Map<CallOptions | undefined, CallOptions>();
@@ -51,7 +50,7 @@ export class WsdlService<
     this.#port = chosen;
     this.#given = options;
     this.#settings = settings;
-    this.#isAddressed = settings.plugins?.some(isAddressing) ?? false;
+    this.#follower = new PolicyFollower(chosen, this.hydra, options.endpoint);
   }
 
   /** Calls an operation. The input is checked and written by the schema, and the reply is decoded by it. */
@@ -107,6 +106,8 @@ export class WsdlService<
         return [undefined, ...sets].map(async (_, index) => (await adapted)[index]);
       },
       toError: (fault) => hooks.toError(own()?.codec.fault(fault) ?? fault),
+      adapt: (options) => this.#follower.adapt(operation, own()?.codec.model, options),
+      review: (message, options) => this.#follower.review(own()?.codec.model, message, options),
     };
   }
 
@@ -116,9 +117,7 @@ export class WsdlService<
   }
 
   #optionsFor({ options }: Prepared, own: CallOptions | undefined): CallOptions {
-    const usual = options[this.#isAddressed || own?.plugins?.some?.(isAddressing) ? 1 : 0];
-    if (own === undefined) return usual;
-    return { ...own, wrapper: false, action: own.action ?? usual.action, use: own.use ?? usual.use };
+    return own === undefined ? options : { ...own, wrapper: false, use: own.use ?? options.use };
   }
 
   #choose(operation: string, input: unknown): Prepared {
@@ -135,19 +134,16 @@ export class WsdlService<
     if (known) return known;
     const { operations } = this.#port;
     const model = operations.get(operation)?.() ?? refuseOperation(operation, this.#port);
-    const { action, use = model.encoded ? 'encoded' : 'literal' } = this.#given;
+    const { use = model.encoded ? 'encoded' : 'literal' } = this.#given;
     // An option that repeats the service's would make each call work out its dialect again.
-    const common = { wrapper: false, ...(use === this.#settings.use ? {} : { use }) } as const;
+    const options = { wrapper: false, ...(use === this.#settings.use ? {} : { use }) } as const;
     const prepared: Prepared = {
       codec: new OperationCodec(model, this.#codec, this.#given),
       headers: headerAppenders(model.input.headers ?? [], this.#codec.encoder),
-      options: [
-        { ...common, action: action ?? actionOf(model, false) },
-        { ...common, action: action ?? actionOf(model, true) },
-      ],
+      options,
       isOverloaded: operations.has(`${operation}#2`),
     };
-    for (const usual of prepared.options) this.#merged.set(usual, super.callOptions(usual));
+    this.#merged.set(options, super.callOptions(options));
     this.#prepared.set(operation, prepared);
     return prepared;
   }

@@ -1,10 +1,9 @@
 import { ParseError, ValidationError } from '../common/errors.js';
 import { refuseSlips } from '../common/option-names.js';
-import { addressing, isAddressing } from '../soap/addressing.js';
 import { type ServiceOptions, SOAP_OPTION_NAMES } from '../soap/options.js';
 import type { Codec } from './codec/codec.js';
 import type { ClientOptions } from './options.js';
-import type { OperationModel, Port } from './port.js';
+import type { Port } from './port.js';
 
 const OPTION_NAMES = new Set([
   ...SOAP_OPTION_NAMES,
@@ -28,19 +27,13 @@ export function serviceOptions(port: Port, { schema }: Codec, options: ClientOpt
   const [firstModel] = port.operations.values();
   const first = firstModel && readable(firstModel);
   const name = first?.input.element?.name ?? first?.input.body;
-  const { plugins = [] } = options;
-  const lacksAddressing =
-    port.addressing && Array.isArray(plugins) && !plugins.some((plugin) => plugin && isAddressing(plugin));
   return {
     ...options,
     endpoint,
     namespace: options.namespace ?? (name === undefined ? '' : schema.prefixes.expand(name).namespace),
-    action:
-      options.action ?? ((operation) => actionOf(port.operations.get(operation)?.(), port.addressing !== undefined)),
     version: options.version ?? port.version,
     use: options.use ?? (first?.encoded ? 'encoded' : 'literal'),
     qualified: options.qualified ?? first?.style !== 'rpc',
-    plugins: lacksAddressing ? [addressing({ version: port.addressing }), ...plugins] : options.plugins,
   };
 }
 
@@ -52,8 +45,4 @@ export function readable<Model>(model: () => Model): Model | undefined {
     if (error instanceof ParseError) return undefined;
     throw error;
   }
-}
-
-export function actionOf(model: OperationModel | undefined, isAddressed: boolean): string {
-  return (isAddressed ? model?.addressingAction : undefined) ?? model?.soapAction ?? '';
 }

@@ -33,7 +33,7 @@ test.each([
 });
 
 test('a later format is refused', () => {
-  expect(() => new WsdlService({ format: 2 })).toThrow('generated in format 2');
+  expect(() => new WsdlService({ format: 3 })).toThrow('generated in format 3');
 });
 
 test('a subclass adds headers and maps declared faults', async () => {

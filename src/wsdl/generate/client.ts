@@ -1,5 +1,6 @@
 import { localNameOf } from '../../xml/values/names.js';
 import type { LoadedPort } from '../load/ports.js';
+import { policyNotes } from '../policy/words.js';
 import type { MessageModel, OperationModel } from '../port.js';
 import type { ElementParticle } from '../schema/model.js';
 import type { ClientClass, Method } from './formats.js';
@@ -55,7 +56,7 @@ export function writeClient(plan: ClientPlan, types: TypeWriter): { client: Clie
   const parameter =
     endpoint === undefined ? 'options: ClientOptions & { endpoint: string | URL }' : 'options?: ClientOptions';
   const purpose = `A client for the ${origin}. Extend it to add credentials and methods of your own.`;
-  const doc = comment([port.doc, purpose, ...plan.broken]);
+  const doc = comment([port.doc, purpose, ...policyNotes(operations, 'prose'), ...plan.broken]);
   const interfaces = [
     [`/** The operations of \`${className}\`. */`, ...interfaceOf(operationsName, entries)],
     [

@@ -7,7 +7,7 @@ import { type OperationModel, plainName } from '../port.js';
 import { ANY_TYPE, type Name } from '../schema/model.js';
 import type { Schema } from '../schema/schema.js';
 import { findOperation, selectPorts } from '../select.js';
-import { FORMAT, type Stored } from '../stored.js';
+import { FORMAT, type Stored, storedSettings } from '../stored.js';
 import { type ClientPlan, writeClient } from './client.js';
 import { writeModule } from './formats.js';
 import type { GenerateFormat, GenerateOptions } from './options.js';
@@ -107,12 +107,7 @@ function checkClassName(className: string, ports: readonly LoadedPort[]): void {
 
 function describe(plans: readonly ClientPlan[], names: ReadonlySet<Name>, schema: Schema): Stored {
   const types = definitionsOf(names, schema);
-  const ports = plans.map(({ port: { version, addressing }, endpoint, operations }) => ({
-    endpoint,
-    version,
-    addressing,
-    operations,
-  }));
+  const ports = plans.map(({ port, endpoint, operations }) => ({ ...storedSettings(port, endpoint), operations }));
   const prefixes = new Set<string>();
   JSON.stringify([types, ports], (key, value) => {
     if (typeof value === 'string' && /^(?:name|type|item|itemName|body)$/.test(key)) prefixes.add(prefixOf(value));
