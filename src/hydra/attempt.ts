@@ -1,6 +1,7 @@
 import { isThenable } from '../common/awaitable.js';
+import { startPause, startTimer, type Timer } from '../common/timers.js';
 import type { Call } from './call.js';
-import { Cancellable, startTimer, type Timer } from './cancel.js';
+import { Cancellable } from './cancel.js';
 import type { Chain } from './chain.js';
 import { timeoutError } from './failures.js';
 import { buildHeaders, type ResponseHeaders } from './messages/headers.js';
@@ -68,11 +69,11 @@ export class Attempt extends Cancellable {
   async lend<T>(work: PromiseLike<T>): Promise<T> {
     const { engine, target } = this.call;
     const unusedSince = this.sent ? undefined : performance.now();
-    const lending = setTimeout(() => {
+    const stopLending = startPause(() => {
       this.#holdsSlot = false;
       engine.slots.release(target.origin, unusedSince);
     }, LEND_AFTER);
-    const value = await this.race(work).finally(() => clearTimeout(lending));
+    const value = await this.race(work).finally(stopLending);
     if (!this.#holdsSlot) {
       // Time in the queue never counts against the timeout.
       clearTimeout(this.#timer);

@@ -1,8 +1,8 @@
 import { type Logger, messageOf, warn } from '../common/logging.js';
 import { redactUrl } from '../common/secrets.js';
+import { startTimer, type Timer } from '../common/timers.js';
 import type { CacheOptions, CacheStore } from './cache-options.js';
 import type { Call } from './call.js';
-import { startTimer, type Timer } from './cancel.js';
 import type { Engine } from './engine.js';
 import { isFields } from './merge.js';
 import type { ResponseHeaders } from './messages/headers.js';

@@ -1,3 +1,5 @@
+import { startPause, startTimer, type Timer } from '../common/timers.js';
+
 /** A light stand-in for `AbortController`, for work that waits on one thing at a time. */
 export class Cancellable {
   /** Why the work must stop. */
@@ -20,23 +22,22 @@ export class Cancellable {
     });
   }
 
-  async sleep(milliseconds: number): Promise<void> {
+  /** Under fake timers it waits for the fake clock, unless the real one may end it too. */
+  async sleep(milliseconds: number, byEitherClock: boolean): Promise<void> {
     let timer: Timer;
+    let stop: (() => void) | undefined;
+    const sleeping = new Promise<void>((resolve) => {
+      if (milliseconds === 0) resolve();
+      else if (byEitherClock) stop = startPause(resolve, milliseconds);
+      else timer = startTimer(resolve, milliseconds);
+    });
     try {
-      await this.race(new Promise<void>((resolve) => (timer = startTimer(resolve, milliseconds))));
+      await this.race(sleeping);
     } finally {
       clearTimeout(timer);
+      stop?.();
     }
   }
-}
-
-export type Timer = NodeJS.Timeout | undefined;
-
-const LONGEST_TIMER = 2 ** 31 - 1;
-
-/** `setTimeout` fires at once when given more than 24 days, or `Infinity`. This waits those 24 days. */
-export function startTimer(callback: () => void, milliseconds: number): Timer {
-  return setTimeout(callback, Math.min(milliseconds, LONGEST_TIMER));
 }
 
 // An EventTarget scans its listeners on each change and warns past ten, and one signal may cover 100,000 calls.

@@ -1,13 +1,14 @@
 import type { Socket } from 'node:net';
 import type { Client, Dispatcher } from 'undici';
+import packages from '../common/packages.cjs';
+import { immediatesAreFake, startPause, startTimer } from '../common/timers.js';
 import type { Attempt } from './attempt.js';
-import { startTimer } from './cancel.js';
 import { connectTimeoutError } from './failures.js';
+import { hurry, keepBusy } from './fake-timers.js';
 import type { ResponseHeaders } from './messages/headers.js';
 import { DEFAULT_CONNECT_TIMEOUT } from './options/options.js';
 import { tolerateOldServers } from './quirks.js';
 import type { Route } from './route.js';
-import { handOver, loadedUndici } from './undici.js';
 
 type Connected = (...outcome: [null, Socket] | [Error, null]) => void;
 
@@ -30,7 +31,7 @@ export class Connection {
   readonly #client: Client;
 
   constructor(readonly route: Route) {
-    this.#client = new (loadedUndici().Client)(route.origin, {
+    this.#client = new (packages.undici().Client)(route.origin, {
       connect: (_, connected) => this.#connect(connected),
       // The attempt's one timer covers both.
       headersTimeout: 0,
@@ -58,6 +59,12 @@ export class Connection {
   dispatch(options: Dispatcher.DispatchOptions, handler: Dispatcher.DispatchHandler, attempt: Attempt): void {
     this.#attempt = attempt;
     this.#client.dispatch(options, handler);
+    if (immediatesAreFake()) hurry(this.#client);
+  }
+
+  /** To be called when a response has ended, from within undici's handler. */
+  endResponse(): void {
+    if (this.#holders > 1 && immediatesAreFake()) keepBusy(this.#client);
   }
 
   /** To be called just before undici writes a request. */
@@ -87,11 +94,11 @@ export class Connection {
     if (remaining <= 0) return undefined;
     return new Promise((resolve) => {
       const finish = () => {
-        clearTimeout(timer);
+        stop();
         socket.off('close', finish);
         resolve();
       };
-      const timer = setTimeout(finish, remaining);
+      const stop = startPause(finish, remaining);
       socket.on('close', finish);
     });
   }
@@ -100,7 +107,12 @@ export class Connection {
   close(): Promise<void> {
     this.retired = true;
     this.route.forget(this);
-    const closed = this.#client.destroy();
+    const { socket } = this;
+    // Undici's own promise waits for `queueMicrotask`, which Jest fakes.
+    const closed = new Promise<void>((resolve) =>
+      socket?.destroyed === false ? socket.once('close', resolve) : resolve(),
+    );
+    void this.#client.destroy();
     this.#stopConnecting?.(new Error('The connection was closed'));
     return closed;
   }
@@ -130,7 +142,7 @@ export class Connection {
       if (settled) return;
       settle();
       this.#adopt(socket);
-      handOver(() => connected(null, socket));
+      connected(null, socket);
     }, fail);
   }
 

@@ -4,7 +4,7 @@ import type { Attempt } from './attempt.js';
 import type { Connection } from './connection.js';
 import { networkError, type Stage, tooLargeError, transportError } from './failures.js';
 import { Inbox } from './inbox.js';
-import { addHeader, customarySpelling, type ResponseHeaders } from './messages/headers.js';
+import { customarySpelling, type ResponseHeaders } from './messages/headers.js';
 import type { StreamedBody } from './messages/job.js';
 import { NO_BYTES, type Send, type WireRequest, type WireResponse } from './wire.js';
 
@@ -66,10 +66,10 @@ class Exchange implements Dispatcher.DispatchHandler {
     private readonly reject: (error: Error) => void,
   ) {}
 
-  onConnect(abort: (error?: Error) => void): void {
+  onRequestStart(controller: Dispatcher.DispatchController): void {
     // Undici writes a request again after some disconnections. Only the retry rule may decide that.
     if (this.#stage !== 'connecting') {
-      abort(Object.assign(new Error('connection lost'), { code: 'ECONNRESET' }));
+      controller.abort(Object.assign(new Error('connection lost'), { code: 'ECONNRESET' }));
       return;
     }
     this.attempt.sent = true;
@@ -77,13 +77,10 @@ class Exchange implements Dispatcher.DispatchHandler {
     this.#stage = this.connection.requests > 1 ? 'sent on a reused connection' : 'sent';
   }
 
-  onHeaders(status: number, raw: Buffer[], resume: () => void): boolean {
-    if (status < 200) return true;
+  onResponseStart(controller: Dispatcher.DispatchController, status: number, headers: ResponseHeaders): void {
+    if (status < 200) return;
     const { attempt } = this;
-    const headers: Record<string, string | string[]> = {};
-    for (let index = 0; index < raw.length; index += 2) {
-      addHeader(headers, (raw[index] as Buffer).toString('latin1'), (raw[index + 1] as Buffer).toString('latin1'));
-    }
+    if (Object.hasOwn(headers, '__proto__')) Reflect.deleteProperty(headers, '__proto__');
     this.#stage = 'receiving';
     this.#status = status;
     this.#headers = headers;
@@ -94,32 +91,37 @@ class Exchange implements Dispatcher.DispatchHandler {
       this.resolve({ url: this.request.target.url, status, headers, body: NO_BYTES });
       this.#hangUp();
     } else if (attempt.streams(status, headers)) {
-      this.#inbox = new Inbox(resume, (reason) => this.fail(reason));
+      this.#inbox = new Inbox(
+        () => controller.resume(),
+        (reason) => this.fail(reason),
+      );
       this.resolve({ url: this.request.target.url, status, headers, body: NO_BYTES, source: this.#inbox });
     } else if (Number(headers['content-length']) > attempt.maxBytes && this.request.method !== 'HEAD') {
       this.fail(tooLargeError(attempt.call, attempt.maxBytes));
     }
-    return true;
   }
 
-  onData(chunk: Buffer): boolean {
-    if (this.#inbox) return this.#inbox.push(chunk);
+  onResponseData(controller: Dispatcher.DispatchController, chunk: Buffer): void {
+    if (this.#inbox) {
+      if (!this.#inbox.push(chunk)) controller.pause();
+      return;
+    }
     this.#size += chunk.length;
     if (this.#size > this.attempt.maxBytes) this.fail(tooLargeError(this.attempt.call, this.attempt.maxBytes));
     else this.#chunks.push(chunk);
-    return true;
   }
 
-  onComplete(): void {
+  onResponseEnd(controller: Dispatcher.DispatchController): void {
     if (this.#ended) return;
     const headers = this.#headers as ResponseHeaders;
     // Where only the end of the connection ends the body, undici takes a reset for that end. Bytes may be missing.
     const broken = this.connection.socket?.errored;
     if (broken && headers['content-length'] === undefined && headers['transfer-encoding'] === undefined) {
-      this.onError(broken);
+      this.onResponseError(controller, broken);
       return;
     }
     this.#ended = true;
+    this.connection.endResponse();
     this.connection.release();
     if (this.#inbox) {
       this.#inbox.end();
@@ -129,7 +131,7 @@ class Exchange implements Dispatcher.DispatchHandler {
     this.resolve({ url: this.request.target.url, status: this.#status, headers, body });
   }
 
-  onError(error: Error): void {
+  onResponseError(_: Dispatcher.DispatchController, error: Error): void {
     if (!this.#ended) this.fail(networkError(this.attempt.call, error, this.#stage));
   }
 

@@ -1,3 +1,4 @@
+import { immediatesAreFake } from '../common/timers.js';
 import type { Call } from './call.js';
 import type { Connection } from './connection.js';
 import { dialer } from './dial.js';
@@ -26,7 +27,7 @@ export class Pools {
       route = new Route(target.origin, plan ? plan.way() : { dial: dialer(target) }, () => this.#routes.delete(key));
       this.#routes.set(key, route);
     }
-    const once = call.options.keepAlive === false;
+    const once = call.options.keepAlive === false || immediatesAreFake();
     const connection = route.take(once);
     if (once) connection.retired = true;
     return connection;

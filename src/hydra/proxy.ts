@@ -1,6 +1,8 @@
 import { BlockList, isIP, type Socket } from 'node:net';
+import type { Dispatcher } from 'undici';
 import { ValidationError } from '../common/errors.js';
 import { messageOf } from '../common/logging.js';
+import packages from '../common/packages.cjs';
 import { basicCredentials } from './auth/basic.js';
 import type { Dialer } from './dial.js';
 import type { ProxyVariables } from './engine.js';
@@ -9,7 +11,6 @@ import type { RequestOptions } from './options/options.js';
 import type { Dial, Way } from './route.js';
 import { type Target, targetOf } from './target.js';
 import { secureDialer } from './tls.js';
-import { handOver, loadedUndici } from './undici.js';
 
 /** A proxy that is ready to use. */
 export interface ProxyServer {
@@ -81,14 +82,18 @@ export function wayThrough(proxy: ProxyServer, target: Target, dialTarget: Diale
 
 async function openTunnel(socket: Socket, proxy: ProxyServer, target: Target, credentials: string[]): Promise<void> {
   const path = `${target.host.replace(/:\d+$/, '')}:${target.port}`;
-  const client = new (loadedUndici().Client)(`http://${proxy.target.host}`, {
-    connect: (_, connected) => queueMicrotask(() => handOver(() => connected(null, socket))),
+  const client = new (packages.undici().Client)(`http://${proxy.target.host}`, {
+    connect: (_, connected) => void Promise.resolve().then(() => connected(null, socket)),
     headersTimeout: 0,
   });
   const status = await new Promise<number>((resolve, reject) => {
-    const handler = { onConnect() {}, onUpgrade: resolve, onError: reject };
+    const handler: Dispatcher.DispatchHandler = {
+      onRequestStart() {},
+      onRequestUpgrade: (_, status) => resolve(status),
+      onResponseError: (_, error) => reject(error),
+    };
     client.dispatch({ method: 'CONNECT', path, headers: ['Host', path, ...credentials] }, handler);
-  }).finally(() => client.destroy());
+  }).finally(() => void client.destroy());
   if (status >= 200 && status < 300) return;
   const hint = status === 407 ? '. Check its user name and password' : '';
   const code = status < 500 ? 'PROXY_REFUSED' : 'PROXY_FAILED';

@@ -104,7 +104,7 @@ async function waitToRetry(call: Call, attempt: Attempt, error: unknown): Promis
   log(logger, 'warn', `Retrying ${describe(call)} in ${delay} ms after ${reason}`, { attempt: attempts, delay });
   if (rule.onRetry) notify('onRetry', rule.onRetry, Object.assign(failed, { delay }), logger);
   publishRetry(call, delay);
-  await call.sleep(delay);
+  await call.sleep(delay, call.engine.options.transport === undefined);
   return true;
 }
 

@@ -1,4 +1,5 @@
-import { type Cancellable, startTimer, type Timer } from './cancel.js';
+import { startTimer, type Timer } from '../common/timers.js';
+import type { Cancellable } from './cancel.js';
 import { List } from './list.js';
 import { DEFAULT_MAX_CONCURRENCY, type HydraOptions } from './options/options.js';
 import { RateWindow } from './rate-limit.js';

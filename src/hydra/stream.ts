@@ -1,6 +1,6 @@
 import { withExchange } from '../common/errors.js';
+import { startTimer } from '../common/timers.js';
 import type { Call } from './call.js';
-import { startTimer } from './cancel.js';
 import { abortError, timeoutError } from './failures.js';
 import type { ResponseHeaders } from './messages/headers.js';
 import type { HydraResponse } from './messages/response.js';

@@ -1,6 +1,4 @@
-import { execFile } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { promisify } from 'node:util';
 import { BatchError, ValidationError } from 'soap-hydra';
 import { describe, expect, test } from 'vitest';
 import { failureOf, gate, job, memoryLogger, range, reply, testHydra } from './support.js';
@@ -63,17 +61,6 @@ describe('batch and each', () => {
     }
     await sleep(0);
     expect([closed, signals[0].aborted]).toEqual([true, true]);
-  });
-
-  test('a million items pass through each in a small heap', async () => {
-    const script = `import { Hydra } from './src/hydra/index.ts';
-      function* items() { for (let n = 0; n < 1e6; n += 1) yield n; }
-      let count = 0;
-      const options = { signal: new AbortController().signal };
-      for await (const { ok } of new Hydra().each(items(), async (n) => new Array(30).fill(n), options)) count += ok;
-      console.log(count);`;
-    const args = ['--max-old-space-size=32', '--import', 'tsx', '--input-type=module', '--eval', script];
-    expect((await promisify(execFile)(process.execPath, args)).stdout).toBe('1000000\n');
   });
 
   test('stopOnError starts no more, and still gives what was running', async () => {

@@ -13,6 +13,8 @@ const CALLS = 10_000;
 /** From 0 to 99, fixed by the seed and the facts, whatever the order in which calls arrive. */
 const roll = (...facts: unknown[]) => createHash('md5').update(`${SEED} ${facts}`).digest().readUInt32LE() % 100;
 const isSafe = (id: number) => id % 2 === 0;
+/** Only a call that the server will stall has a timeout, so that a slow machine fails no other. */
+const timeoutOf = (id: number) => ([1, 2, 3].some((arrival) => [18, 19].includes(roll(id, arrival))) ? 1000 : Infinity);
 const answerTo = (id: unknown) => `reply to ${id}`;
 
 const controllers = new Map<number, AbortController>();
@@ -42,13 +44,17 @@ createHook({
 }).enable();
 
 let completions = 0;
-const hydra = new Hydra({ timeout: 1000, retry: { delay: 5 }, onComplete: () => completions++ });
+const hydra = new Hydra({ connectTimeout: Infinity, retry: { delay: 5 }, onComplete: () => completions++ });
 const call = (id: number) =>
   hydra.send({
     method: 'POST',
     url: `http://127.0.0.1:${server.address().port}/${id}`,
     operation: 'Pay',
-    options: { idempotent: isSafe(id), signal: controllers.set(id, new AbortController()).get(id).signal },
+    options: {
+      idempotent: isSafe(id),
+      timeout: timeoutOf(id),
+      signal: controllers.set(id, new AbortController()).get(id).signal,
+    },
     identity: () => undefined,
     message: () => ({ headers: {}, body: String(id) }),
     read(response, request) {

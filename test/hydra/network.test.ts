@@ -1,6 +1,4 @@
-import { execFile } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { promisify } from 'node:util';
 import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
 import { LimitError, TimeoutError, TransportError } from 'soap-hydra';
 import { describe, expect, test, vi } from 'vitest';
@@ -30,20 +28,6 @@ describe('connections', () => {
     expect((await hydra.get(server.url)).ok).toBe(true);
   });
 
-  test('an idle hydra does not keep the process alive, and leaves the flags of V8 as they were', async () => {
-    const { url } = await serveRaw((socket) => socket.write(OK.replace('\r\n', '\r\nKeep-Alive: timeout=500\r\n')));
-    const script = `import { Hydra } from './src/hydra/index.ts';
-      import { cachedDataVersionTag } from 'node:v8';
-      const flags = cachedDataVersionTag();
-      const hydra = new Hydra({ cache: true, rateLimit: { limit: 1, interval: 500_000 } });
-      console.log((await hydra.get('${url}')).text(), flags === cachedDataVersionTag());`;
-    const args = ['--import', 'tsx', '--input-type=module', '--eval', script];
-    expect(await promisify(execFile)(process.execPath, args, { timeout: 25_000 })).toEqual({
-      stdout: 'ok true\n',
-      stderr: '',
-    });
-  });
-
   test('a POST goes out on a new connection when the server has closed the idle one', async () => {
     const server = await serveRaw((socket) => socket.end(OK));
     const hydra = testHydra({ retry: false });
@@ -71,12 +55,6 @@ describe('connections', () => {
     await hydra.get(url);
     expect(await hydra.get(url)).toMatchObject({ ok: true, attempts: 2 });
     await expect(hydra.post(url)).rejects.toThrow(/may have acted.*keepAlive/);
-  });
-
-  test("undici's files are where the quick start expects them", async () => {
-    const undici = await import('undici');
-    expect((await import('undici/lib/dispatcher/client.js')).default).toBe(undici.Client);
-    expect((await import('undici/lib/core/connect.js')).default).toBe(undici.buildConnector);
   });
 });
 

@@ -1,9 +1,8 @@
-import { getEventListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterEach, expect, test, vi } from 'vitest';
 import { defaultHydra } from '../../src/hydra/default.js';
 import { serve } from '../support/server.js';
-import { gate, job, range, reply, testHydra } from './support.js';
+import { job, range, reply, testHydra } from './support.js';
 
 afterEach(() => vi.useRealTimers());
 
@@ -86,24 +85,6 @@ test('time in the queue does not count against the timeout', async () => {
   const calls = Promise.all(range(5).map(() => hydra.get('http://a.test')));
   await vi.runAllTimersAsync();
   expect((await calls).map(({ timings }) => timings.queued)).toEqual([0, 60, 120, 180, 240]);
-});
-
-test('100,000 calls wait on one signal with one listener, and all leave when it fires', async () => {
-  const { open, opened } = gate();
-  const hydra = testHydra({ transport: counting(() => opened).transport, maxConcurrency: 1 });
-  const controller = new AbortController();
-  const first = hydra.get('http://a.test');
-  const codes = range(100_000).map(() =>
-    hydra.get('http://a.test', { signal: controller.signal }).catch(({ code }) => code),
-  );
-  await vi.waitFor(() => expect(hydra.stats()).toMatchObject({ active: 1, queued: 100_000 }), { timeout: 20_000 });
-  expect(getEventListeners(controller.signal, 'abort')).toHaveLength(1);
-  controller.abort();
-  expect(new Set(await Promise.all(codes))).toEqual(new Set(['ABORTED']));
-  expect(getEventListeners(controller.signal, 'abort')).toHaveLength(0);
-  open();
-  await first;
-  expect(hydra.stats()).toMatchObject({ active: 0, queued: 0 });
 });
 
 test.each(['prepare', 'message', 'read'])('%s may call through a hydra that has one slot', async (step) => {

@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
+import packages from '../../src/common/packages.cjs';
 import { failureOf, memoryLogger, pem, range, testHydra, textOf } from '../hydra/support.js';
 import { PASSWORDS, REALM, startApache, startKdc, startTinyproxy } from './apache.js';
 
@@ -15,7 +16,7 @@ function loadKerberos() {
     throw new Error(`This test needs the package kerberos. Install it with: ${install}`, { cause });
   }
 }
-vi.mock('kerberos', () => ({ default: loadKerberos() }));
+vi.spyOn(packages, 'kerberos').mockImplementation(loadKerberos);
 
 const folder = mkdtempSync(join(tmpdir(), 'soap-hydra-apache-'));
 const running = [];

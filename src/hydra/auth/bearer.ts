@@ -1,6 +1,6 @@
 import { ValidationError } from '../../common/errors.js';
+import { startTimer } from '../../common/timers.js';
 import type { Call } from '../call.js';
-import { startTimer } from '../cancel.js';
 import { timeoutError } from '../failures.js';
 import { headerValue } from '../messages/headers.js';
 import type { BearerAuth } from '../options/auth.js';

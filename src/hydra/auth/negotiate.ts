@@ -1,5 +1,6 @@
 import { SecurityError, ValidationError } from '../../common/errors.js';
 import { messageOf } from '../../common/logging.js';
+import packages from '../../common/packages.cjs';
 import { describe } from '../failures.js';
 import type { NegotiateAuth } from '../options/auth.js';
 import { isRepeatable, type WireResponse } from '../wire.js';
@@ -22,8 +23,6 @@ const MAX_LEGS = 4;
 /** Kerberos could not begin, so nothing was sent. */
 export class KerberosUnavailable extends ValidationError {}
 
-let loading: Promise<Kerberos> | undefined;
-
 /** Negotiate (SPNEGO) with the process's Kerberos ticket. A token is good for one request, so each gets a new one. */
 export async function negotiate(exchange: Exchange, names: Names): Promise<WireResponse> {
   const { attempt, request } = exchange;
@@ -43,8 +42,7 @@ export async function negotiate(exchange: Exchange, names: Names): Promise<WireR
 
 async function begin(hostname: string, { servicePrincipal, principal }: Names) {
   const service = servicePrincipal ?? `HTTP${process.platform === 'win32' ? '/' : '@'}${hostname}`;
-  loading ??= load();
-  const kerberos = await loading;
+  const kerberos = load();
   try {
     const options = { mechOID: kerberos.GSS_MECH_OID_SPNEGO, ...(principal !== undefined && { principal }) };
     const context = await kerberos.initializeClient(service, options);
@@ -55,12 +53,9 @@ async function begin(hostname: string, { servicePrincipal, principal }: Names) {
   }
 }
 
-async function load(): Promise<Kerberos> {
-  // A name in a variable keeps compilers and bundlers from demanding the package.
-  const name = 'kerberos';
+function load(): Kerberos {
   try {
-    const module = await import(name);
-    return module.default ?? module;
+    return packages.kerberos() as Kerberos;
   } catch (cause) {
     const message = 'Negotiate needs the optional package kerberos; run `npm install kerberos`';
     throw new KerberosUnavailable(message, { path: 'auth', cause });
