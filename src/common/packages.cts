@@ -14,8 +14,17 @@ export = {
     require('fast-xml-parser'),
   ),
   iconv: once((): typeof import('iconv-lite') => require('iconv-lite')),
+  kerberos: once((): unknown => {
+    // Bundlers let an optional peer be absent only where it is required within `try`.
+    try {
+      return require('kerberos');
+    } catch (cause) {
+      throw new Error('The package kerberos cannot be loaded', { cause });
+    }
+  }),
   saxes: once((): typeof import('saxes') => require('saxes')),
-  undici: once((): typeof import('undici') => require('undici')),
+  // Bun puts an incomplete stub of its own in place of the bare name.
+  undici: once((): typeof import('undici') => (process.versions.bun ? require('undici/index.js') : require('undici'))),
   xmlbuilder: once((): typeof import('xmlbuilder2') => require('xmlbuilder2')),
   xmldom: once((): typeof import('@xmldom/xmldom') => require('@xmldom/xmldom')),
   // The declarations of these two would bring in the browser's DOM types, so their callers declare what they use.
