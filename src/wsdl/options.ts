@@ -22,7 +22,7 @@ export interface ClientOptions extends Omit<ServiceOptions, 'endpoint' | 'namesp
 /** How the values of a type or field become your own, and back. Neither direction is given `null`. */
 export interface Conversion<Value = unknown> {
   /** Is given a simple value's text as it came, or the object of a complex one. Default: the usual output. */
-  read?(given: string & Record<string, unknown>): Value;
+  read?(given: unknown): Value;
   /** Gives text, which is sent unchecked, or any usual input. Default: the value is a usual input. */
   write?(value: Value): unknown;
 }

@@ -13,6 +13,8 @@ const DAY = 86_400_000;
 const ERA = 146_097 * DAY;
 /** The range of a Date, less room for any zone's offset. */
 const MAX_TIME = 8.64e15 - 2 * DAY;
+/** In minutes. */
+const MAX_OFFSET = 14 * 60;
 
 /** Why a legal dateTime cannot become a Date, as the end of a sentence about the text. */
 export interface NoInstant {
@@ -53,17 +55,39 @@ export function readTime(written: string): string | undefined {
   return TIME_PATTERN.test(text) ? text : undefined;
 }
 
-/** A valid Date as an `xsd:dateTime` in UTC. */
-export function writeDateTime(date: Date): string {
-  // Outside the years 0 to 9999 JavaScript writes a sign and six digits, and XML Schema neither a plus nor padding.
-  const text = date.toISOString();
-  return text.length === '0000-00-00T00:00:00.000Z'.length ? text : text.replace(/^(?:\+|(-))0{0,2}/, '$1');
+/** A valid Date as an `xsd:dateTime`, on the clock of `zone` and with its offset, or else in UTC. */
+export function writeDateTime(date: Date, zone?: TimeZone): string {
+  const { day, time, offset } = onClock(date, zone);
+  return `${day}T${time}${offset}`;
 }
 
-/** The calendar day on which a valid Date falls in `zone`, or else in UTC, as an `xsd:date`. */
+/** The calendar day on which a valid Date falls in `zone`, with its offset, or else in UTC, as an `xsd:date`. */
 export function writeDate(date: Date, zone?: TimeZone): string {
-  const text = writeDateTime(zone === undefined ? date : new Date(date.getTime() + offsetAt(date.getTime(), zone)));
-  return text.slice(0, text.indexOf('T'));
+  const { day, offset } = onClock(date, zone);
+  return zone === undefined ? day : day + offset;
+}
+
+/** What the clocks of `zone`, or else of UTC, show at a valid Date, as an `xsd:time`. */
+export function writeTime(date: Date, zone?: TimeZone): string {
+  const { time, offset } = onClock(date, zone);
+  return time + offset;
+}
+
+function onClock(date: Date, zone: TimeZone | undefined): { day: string; time: string; offset: string } {
+  const ahead = zone === undefined || Math.abs(date.getTime()) > MAX_TIME ? 0 : offsetAt(date.getTime(), zone);
+  // The local mean times of the 1800s have offsets that XML Schema cannot spell. The nearest names the same instant.
+  const minutes = Math.max(-MAX_OFFSET, Math.min(MAX_OFFSET, Math.ceil(ahead / 60_000)));
+  const text = (minutes === 0 ? date : new Date(date.getTime() + minutes * 60_000)).toISOString();
+  const day = text.slice(0, -'T00:00:00.000Z'.length);
+  return {
+    // Outside the years 0 to 9999 JavaScript writes a sign and six digits, and XML Schema neither a plus nor padding.
+    day: day.length === '0000-00-00'.length ? day : day.replace(/^(?:\+|(-))0{0,2}/, '$1'),
+    time: text.slice(day.length + 1, -1),
+    offset:
+      minutes === 0
+        ? 'Z'
+        : (minutes < 0 ? '-' : '+') + new Date(Math.abs(minutes) * 60_000).toISOString().slice(11, 16),
+  };
 }
 
 function inZone(clockTime: number, zone: TimeZone): Date | NoInstant {
