@@ -3,10 +3,22 @@ import { checkLimit } from '../service/options.js';
 import { intern, isPrefix } from '../xml/values/names.js';
 import { XML_NS, XMLNS_NS, XSD_NS, XSI_NS } from '../xml/values/namespaces.js';
 import { illegalCharacterIn } from '../xml/write/escape.js';
-import type { SoapOptions } from './options.js';
 import { type SoapVersion, VERSIONS, type VersionTraits } from './versions.js';
 
 const SETTINGS = ['namespace', 'version', 'namespaces', 'use', 'qualified', 'prefix', 'envelopePrefix'] as const;
+
+/** The options of a service or call that a dialect reads. */
+interface DialectOptions {
+  readonly namespace?: string | undefined;
+  readonly version?: SoapVersion | undefined;
+  readonly namespaces?: Readonly<Record<string, string>> | undefined;
+  readonly use?: 'literal' | 'encoded' | undefined;
+  readonly qualified?: boolean | undefined;
+  readonly prefix?: string | undefined;
+  readonly envelopePrefix?: string | undefined;
+  readonly maxExpansionBytes?: number | undefined;
+  readonly maxParts?: number | undefined;
+}
 
 /** How one server wants its envelopes written: the options that say so, checked, with their defaults. */
 export class Dialect {
@@ -22,10 +34,10 @@ export class Dialect {
   readonly prefixes: ReadonlyMap<string, string>;
   /** The prefixes that every envelope declares. The others are declared when they are used. */
   readonly alwaysDeclared: readonly string[];
-  readonly #options: SoapOptions;
+  readonly #options: DialectOptions;
   readonly #replyPrefixes: Partial<Record<SoapVersion, ReadonlyMap<string, string>>> = {};
 
-  constructor(options: SoapOptions) {
+  constructor(options: DialectOptions) {
     check(options);
     this.#options = options;
     this.version = options.version ?? '1.1';
@@ -43,7 +55,7 @@ export class Dialect {
   }
 
   /** This dialect, unless a call's options ask for another. */
-  with(merged: SoapOptions, own: SoapOptions | undefined): Dialect {
+  with(merged: DialectOptions, own: DialectOptions | undefined): Dialect {
     if (own === undefined) return this;
     checkLimits(own);
     if (SETTINGS.every((name) => own[name] === undefined)) return this;
@@ -75,7 +87,7 @@ export class Dialect {
   }
 }
 
-function check(options: SoapOptions): void {
+function check(options: DialectOptions): void {
   const { namespace, namespaces = {}, version = '1.1', use = 'literal' } = options;
   checkNamespace(namespace, 'namespace');
   if (version !== '1.1' && version !== '1.2') refuse('version', "Expected the string '1.1' or '1.2'.");
@@ -89,7 +101,7 @@ function check(options: SoapOptions): void {
   checkLimits(options);
 }
 
-function checkLimits(options: SoapOptions): void {
+function checkLimits(options: DialectOptions): void {
   checkLimit(options.maxExpansionBytes, 'maxExpansionBytes');
   checkLimit(options.maxParts, 'maxParts');
 }

@@ -257,3 +257,22 @@ test('ready XML may hold CDATA, and is not bound by the limits on replies', asyn
   const deep = `${'<a>'.repeat(600)}<![CDATA[x]]>${'</a>'.repeat(600)}`;
   expect(await create().envelope('Op', xml.raw(deep))).toContain(deep);
 });
+
+test.each([
+  ['Europe/Berlin', '2031-04-05T23:07:08Z', '2031-04-06', '01:07:08.000', '+02:00'],
+  ['America/St_Johns', '2031-01-01T01:00:00Z', '2030-12-31', '21:30:00.000', '-03:30'],
+  ['Europe/London', '2031-01-01T01:00:00Z', '2031-01-01', '01:00:00.000', 'Z'],
+  ['Europe/Berlin', '1850-01-01T00:00:00Z', '1850-01-01', '00:54:00.000', '+00:54'],
+])('in %s, %s is written on the clock of the zone, with its offset', async (timeZone, instant, day, time, offset) => {
+  const date = new Date(instant);
+  const written = await childrenOf(
+    { A: [date, xml.typed('xsd:date', date), xml.typed('xsd:time', date)] },
+    { timeZone },
+  );
+  expect(written.match(/(?<=>)[^<]+/g)).toEqual([`${day}T${time}${offset}`, day + offset, time + offset]);
+  expect(new Date(`${day}T${time}${offset}`)).toEqual(date);
+});
+
+test('xml.omit() leaves out an element, an item or an attribute', async () => {
+  expect(await childrenOf({ A: xml.omit(), B: [1, xml.omit()], C: { '@d': xml.omit() } })).toBe('<B>1</B><C/>');
+});

@@ -2,6 +2,7 @@ import { isQualifiedName, prefixOf } from '../../xml/values/names.js';
 import { XML_NS, XMLNS_NS } from '../../xml/values/namespaces.js';
 import type { OutElement } from '../../xml/write/element.js';
 import { isScalar, scalarText } from './scalar.js';
+import { OMITTED } from './value.js';
 import type { BodyWriter } from './writer.js';
 
 export function isAttributeKey(key: string): boolean {
@@ -13,7 +14,7 @@ export function setAttributes(element: OutElement, members: Record<string, unkno
   const keys = Object.keys(members).filter(isAttributeKey);
   for (const key of [...keys.filter(isDeclarationKey), ...keys.filter((other) => !isDeclarationKey(other))]) {
     const [name, value] = [key.slice(1), members[key]];
-    if (value === undefined) continue;
+    if (value === undefined || value === OMITTED) continue;
     writer.trail.push(key);
     if (!isScalar(value)) {
       writer.fail('An attribute takes text, a number, a boolean, a Date or bytes; undefined leaves it out.');
@@ -36,6 +37,8 @@ function checkDeclaration(element: OutElement, name: string, namespace: string, 
   }
   if (namespace === XML_NS || namespace === XMLNS_NS) writer.fail('XML reserves this namespace. Leave it undeclared.');
   if (writer.innermost !== element) writer.fail('Declare it on an element inside, or in the namespaces option.');
+  // The user's own default namespace counts for more than a schema's forms.
+  if (name === 'xmlns') writer.form = undefined;
 }
 
 function checkName(element: OutElement, name: string, writer: BodyWriter): void {

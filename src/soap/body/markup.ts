@@ -2,10 +2,12 @@ import { ParseError } from '../../common/errors.js';
 import { NO_LIMITS } from '../../xml/read/limits.js';
 import { parseXml } from '../../xml/read/reader.js';
 import { Markup } from '../../xml/write/element.js';
-import { cdataSections } from '../../xml/write/escape.js';
+import { cdataSections, escapeAttribute } from '../../xml/write/escape.js';
 import { scalarText } from './scalar.js';
 import { XmlValue } from './value.js';
 import type { BodyWriter } from './writer.js';
+
+const MARKUP = /<!--.*?-->|<!\[CDATA\[.*?\]\]>|<\?.*?\?>|<\/|<([^\s/>]+)((?:[^>"']|"[^"]*"|'[^']*')*)>/gs;
 
 export function cdata(text: string): XmlValue {
   return new XmlValue((element, writer) => {
@@ -27,7 +29,21 @@ export function raw(xml: string): XmlValue {
       if (!(error instanceof ParseError)) throw error;
       writer.fail(`xml.raw() takes well-formed XML; text needs no wrapper. ${error.message}`);
     }
-    element.children.push(new Markup(content));
+    const namespace = writer.form?.namespace;
+    const isInherited = namespace === undefined || namespace === (writer.namespaceOf('') ?? '');
+    element.children.push(new Markup(isInherited ? content : withDefaultNamespace(content, namespace)));
+  });
+}
+
+/** Declares the namespace on each outermost element of well-formed XML that declares no default of its own. */
+function withDefaultNamespace(xml: string, namespace: string): string {
+  let depth = 0;
+  return xml.replace(MARKUP, (markup, name: string | undefined, rest: string) => {
+    if (markup === '</') depth -= 1;
+    if (name === undefined) return markup;
+    const needsIt = depth === 0 && !/\sxmlns\s*=/.test(rest.replace(/"[^"]*"|'[^']*'/g, ''));
+    if (!rest.endsWith('/')) depth += 1;
+    return needsIt ? `<${name} xmlns="${escapeAttribute(namespace)}"${rest}>` : markup;
   });
 }
 

@@ -1,9 +1,11 @@
-import { isDate } from 'node:util/types';
-import { writeDate, writeDateTime } from '../../xml/values/dates.js';
+import { isDate, isUint8Array } from 'node:util/types';
+import { writeDate, writeDateTime, writeTime } from '../../xml/values/dates.js';
 import type { TimeZone } from '../../xml/values/time-zone.js';
 import { writeBytes, writeDecimal, writeDouble } from '../../xml/values/values.js';
 import { illegalCharacterIn } from '../../xml/write/escape.js';
-import type { XmlScalar } from './value.js';
+
+/** A value that becomes text. A Date is written in `timeZone` or else UTC, and bytes in base64. */
+export type XmlScalar = string | number | bigint | boolean | Date | Uint8Array;
 
 /** What writing a value needs from the body that it is in. */
 export interface ScalarContext {
@@ -14,7 +16,7 @@ export interface ScalarContext {
 export function isScalar(value: unknown): value is XmlScalar {
   const type = typeof value;
   if (type === 'string' || type === 'number' || type === 'bigint' || type === 'boolean') return true;
-  return isDate(value) || value instanceof Uint8Array;
+  return isDate(value) || isUint8Array(value);
 }
 
 /** A value's text. `schemaType` is the local name of its XML Schema type, where the user gave one. */
@@ -28,19 +30,18 @@ export function scalarText(value: XmlScalar, context: ScalarContext, schemaType?
     if (Number.isFinite(value)) return writeDecimal(value);
     return context.fail(`${value} has no meaning here. If the server takes it, use xml.typed('xsd:double', ${value}).`);
   }
-  if (value instanceof Uint8Array) return writeBytes(value, schemaType === 'hexBinary' ? 'hex' : 'base64');
+  if (isUint8Array(value)) return writeBytes(value, schemaType === 'hexBinary' ? 'hex' : 'base64');
   if (typeof value !== 'object') return String(value);
   if (Number.isNaN(value.getTime())) return context.fail('The Date is invalid. Check what it was made from.');
   if (schemaType === 'date') return writeDate(value, context.timeZone);
-  const dateTime = writeDateTime(value);
-  return schemaType === 'time' ? dateTime.slice(dateTime.indexOf('T') + 1) : dateTime;
+  return schemaType === 'time' ? writeTime(value, context.timeZone) : writeDateTime(value, context.timeZone);
 }
 
 /** The XML Schema type that SOAP encoding announces for a value. */
 export function schemaTypeOf(value: XmlScalar): string {
   if (typeof value === 'string' || typeof value === 'boolean') return typeof value;
   if (typeof value === 'bigint') return BigInt.asIntN(64, value) === value ? 'long' : 'integer';
-  if (typeof value !== 'number') return value instanceof Uint8Array ? 'base64Binary' : 'dateTime';
+  if (typeof value !== 'number') return isUint8Array(value) ? 'base64Binary' : 'dateTime';
   if (!Number.isSafeInteger(value)) return 'double';
   return (value | 0) === value ? 'int' : 'long';
 }

@@ -1,9 +1,9 @@
 import type { XMLBuilder } from 'xmlbuilder2/lib/interfaces.js';
 import type { OutElement } from '../../xml/write/element.js';
+import type { XmlScalar } from './scalar.js';
 import type { BodyWriter } from './writer.js';
 
-/** A value that becomes text. A Date is written in UTC, and bytes in base64. */
-export type XmlScalar = string | number | bigint | boolean | Date | Uint8Array;
+export type { XmlScalar };
 
 /** Writes what an object cannot say. It is given an xmlbuilder2 builder that stands on the element in question. */
 export type BuildXml = (builder: XMLBuilder) => unknown;
@@ -31,3 +31,6 @@ export class XmlValue {
     this.fill = fill;
   }
 }
+
+/** @internal What `xml.omit()` gives. */
+export const OMITTED = new XmlValue(() => {});

@@ -1,7 +1,7 @@
-import { localNameOf } from '../../xml/values/names.js';
+import { localNameOf, prefixOf } from '../../xml/values/names.js';
 import { cdata, raw } from './markup.js';
 import { isScalar, scalarText } from './scalar.js';
-import { type XmlInput, XmlValue } from './value.js';
+import { OMITTED, type XmlInput, XmlValue } from './value.js';
 
 /** Values that a plain object cannot express. */
 export interface XmlHelpers {
@@ -15,11 +15,17 @@ export interface XmlHelpers {
   array(itemType: string, items: readonly XmlInput[], itemName?: string): XmlValue;
   /** A header block that the server must understand or refuse. `actor` is SOAP 1.2's role. Default: none. */
   mustUnderstand(block: XmlInput, actor?: string): XmlValue;
+  /** Leaves the element or attribute out, even where a WSDL requires it. */
+  omit(): XmlValue;
 }
 
 function typed(type: string, value: XmlInput): XmlValue {
   return new XmlValue((element, writer) => {
     if (typeof type !== 'string') writer.fail("xml.typed() takes a type such as 'xsd:int', then the value.");
+    writer.form = writer.form?.as({
+      namespace: writer.namespaceOf(prefixOf(type)) ?? '',
+      localName: localNameOf(type),
+    });
     if (isScalar(value)) element.children.push(scalarText(value, writer, localNameOf(type)));
     else writer.fill(element, value);
     writer.setType(element, type);
@@ -34,7 +40,7 @@ function array(itemType: string, items: readonly XmlInput[], itemName = 'item'):
     // An array of arrays has a type such as `xsd:int[]`.
     const [, baseType = '', ranks = ''] = /^(.*?)((?:\[\])*)$/s.exec(itemType) ?? [];
     const isOpen = ranks !== '' || localNameOf(baseType) === 'anyType';
-    const present = items.filter((item) => item !== undefined);
+    const present = items.filter((item) => item !== undefined && item !== OMITTED);
     writer.append(
       element,
       itemName,
@@ -69,4 +75,4 @@ function mustUnderstand(block: XmlInput, actor?: string): XmlValue {
 }
 
 /** Values that a plain object cannot express: CDATA, ready XML, `xsi:type`, SOAP-ENC arrays and `mustUnderstand`. */
-export const xml: XmlHelpers = { cdata, raw, typed, array, mustUnderstand };
+export const xml: XmlHelpers = { cdata, raw, typed, array, mustUnderstand, omit: () => OMITTED };
