@@ -32,7 +32,7 @@ export function writeBody(wrapper: string | false, values: unknown, dialect: Dia
       if (child instanceof OutElement) child.set(`${dialect.envelopePrefix}:encodingStyle`, dialect.traits.encoding);
     }
   }
-  return { element, used: writer.used, attachments: writer.attachments };
+  return { element, used: writer.used, attachments: writer.attachments as Attachment[] };
 }
 
 /** Writes the Header from several sets of blocks. Of two blocks with one name, the later is sent. */
@@ -51,7 +51,7 @@ export function writeHeader(
     writer.fill(element, withoutReplaced(blocks ?? undefined, sets.slice(index + 1)));
   });
   refuseLooseText(element, writer);
-  return { element, used: writer.used, attachments: writer.attachments };
+  return { element, used: writer.used, attachments: writer.attachments as Attachment[] };
 }
 
 export function writeEnvelope(header: Section | undefined, body: Section, dialect: Dialect): string {

@@ -1,16 +1,16 @@
 import { ValidationError } from '../../common/errors.js';
 import { flatten } from '../../common/flatten.js';
 import { spellTrail } from '../../common/trail.js';
-import { isQualifiedName, prefixOf } from '../../xml/values/names.js';
+import { isQualifiedName, localNameOf, prefixOf, type QName } from '../../xml/values/names.js';
 import type { TimeZone } from '../../xml/values/time-zone.js';
 import { Markup, OutElement } from '../../xml/write/element.js';
 import { writeXml } from '../../xml/write/writer.js';
 import type { Dialect } from '../dialect.js';
-import type { Attachment } from '../mime/attachment.js';
 import { isAttributeKey, setAttributes } from './attributes.js';
 import { objectFromBuilder } from './builder.js';
 import { isScalar, scalarText, schemaTypeOf } from './scalar.js';
-import { type BuildXml, XmlValue } from './value.js';
+import { type BuildXml, OMITTED, XmlValue } from './value.js';
+import type { ElementForm } from './xml-form.js';
 
 const MAX_NESTING = 512;
 const LONG_LIST = 50;
@@ -25,11 +25,14 @@ export interface WriterOptions {
 export class BodyWriter {
   /** The prefixes that the envelope must declare for what was written. */
   readonly used = new Map<string, string>();
-  readonly attachments: Attachment[] = [];
+  /** The values that are sent as MIME parts. */
+  readonly attachments: XmlValue[] = [];
   /** The keys and indexes that lead to the value in hand. */
   readonly trail: (string | number)[] = [];
   readonly timeZone: TimeZone | undefined;
   readonly packaging: WriterOptions['packaging'];
+  /** The form of the element in hand, where a schema gives one. */
+  form: ElementForm | undefined;
   /** The elements around the value in hand, below the Body or Header. */
   readonly #open: OutElement[] = [];
   readonly #objects: object[] = [];
@@ -60,17 +63,27 @@ export class BodyWriter {
     else this.#fillMembers(element, this.#plainObject(value));
   }
 
+  /** Writes the content of an element that this writer did not open. */
+  fillInside(element: OutElement, value: unknown, form: ElementForm): void {
+    const outer = this.form;
+    this.form = form;
+    this.#open.push(element);
+    this.fill(element, value);
+    this.#open.pop();
+    this.form = outer;
+  }
+
   /** Appends the elements that one key stands for: none, one, or one for each item of an array. */
   append(parent: OutElement, key: string, value: unknown): void {
     if (!Array.isArray(value)) {
-      if (value !== undefined) parent.children.push(this.#element(key, value));
+      if (value !== undefined && value !== OMITTED) parent.children.push(this.#element(key, value));
       return;
     }
     // The items of a long list are written at once, so that its tree never exists. The Body's own children may still
     // get attributes.
     const writesAtOnce = value.length > LONG_LIST && this.#open.length > 0;
     for (let index = 0; index < value.length; index += 1) {
-      if (value[index] === undefined) continue;
+      if (value[index] === undefined || value[index] === OMITTED) continue;
       this.trail.push(index);
       const element = this.#element(key, value[index]);
       parent.children.push(writesAtOnce ? new Markup(flatten(writeXml(element))) : element);
@@ -120,13 +133,19 @@ export class BodyWriter {
 
   #element(key: string, value: unknown): OutElement {
     if (this.#open.length >= MAX_NESTING) this.fail(`Elements are nested more than ${MAX_NESTING} deep.`);
-    const element = this.#createElement(key);
+    const outer = this.form;
+    const hasPrefix = outer !== undefined && /^[^{]*:/.test(key);
+    const placed = outer?.child(hasPrefix ? localNameOf(key) : key);
+    const element = placed && !hasPrefix ? this.#createIn(placed) : this.#createElement(key);
     this.#open.push(element);
+    this.form = placed?.form;
     this.fill(element, value);
+    this.form = outer;
     // An element that declares a default namespace is in it, whatever helper or callback the declaration came from.
     if (element.name !== key && element.get('xmlns') !== undefined) element.name = key;
     // After the content, which may hold the declaration of this element's own prefix.
-    this.declare(element.name);
+    const isMadeUp = placed && !hasPrefix && !this.dialect.prefixes.has(prefixOf(element.name));
+    this.declare(isMadeUp ? placed.localName : element.name);
     this.#open.pop();
     return element;
   }
@@ -139,6 +158,16 @@ export class BodyWriter {
       return isTop && qualified && namespace ? new OutElement(key).set('xmlns', namespace) : new OutElement(key);
     const takesPrefix = (isTop || qualified) && isQualifiedName(key) && !key.includes(':');
     return new OutElement(takesPrefix && this.#declaredAround('xmlns') === undefined ? `${prefix}:${key}` : key);
+  }
+
+  /** As the dialect would write it, unless that gives another namespace. */
+  #createIn({ namespace, localName }: QName): OutElement {
+    const usual = this.#createElement(localName);
+    const around = this.#declaredAround('xmlns') ?? '';
+    if (namespace === (usual.name === localName ? (usual.get('xmlns') ?? around) : this.dialect.namespace))
+      return usual;
+    if (namespace !== '') return new OutElement(`${this.prefixFor(namespace)}:${localName}`);
+    return around === '' ? new OutElement(localName) : new OutElement(localName).set('xmlns', '');
   }
 
   #fillMembers(element: OutElement, members: Record<string, unknown>): void {
