@@ -1,3 +1,6 @@
+import { messageOf } from './logging.js';
+import { type RedactText, sentSecrets } from './secrets-sent.js';
+
 /** A request as it was handed to the network, before HTTP authentication and cookies were added. */
 export interface SentRequest {
   readonly method: string;
@@ -41,8 +44,14 @@ export class ServiceError extends Error {
   declare readonly response: ReceivedResponse | undefined;
 
   constructor(message: string, options: ServiceErrorOptions = {}) {
-    super(message, options.cause === undefined ? undefined : { cause: options.cause });
+    const { cause } = options;
+    super(withoutEchoes(message, options), cause === undefined || echoes(cause, options) ? undefined : { cause });
     setExchange(this, options);
+  }
+
+  /** The name, the message and the other fields as plain data, without secrets, `request`, `response` and `cause`. */
+  toJSON(): Record<string, unknown> {
+    return jsonOf(this, {});
   }
 }
 
@@ -121,7 +130,7 @@ export class MappingError extends ServiceError {
     super(message, options);
     this.field = options.field;
     this.path = options.path;
-    this.text = options.text;
+    this.text = options.text && withoutEchoes(options.text, options);
   }
 }
 
@@ -158,8 +167,30 @@ export class SecurityError extends ServiceError {
 export function withExchange<Thrown>(error: Thrown, exchange: Exchange): Thrown {
   if (error instanceof ServiceError && error.request === undefined) {
     setExchange(error, { request: exchange.request, response: error.response ?? exchange.response });
+    for (const field of ['stack', 'message', 'text']) {
+      const text: unknown = Reflect.get(error, field);
+      if (typeof text === 'string') Reflect.set(error, field, withoutEchoes(text, error));
+    }
   }
   return error;
+}
+
+/** An error's enumerable fields, with `fields` laid over them. */
+export function jsonOf(error: ServiceError, fields: object, redact?: RedactText): Record<string, unknown> {
+  const sent = sentSecrets(error.request);
+  const others = sent.hideIn({ ...error, name: undefined, cause: undefined, ...fields }, redact) as object;
+  const known = Object.entries(others).filter(([, value]) => value !== undefined);
+  return { name: error.name, message: sent.hide(error.message), ...Object.fromEntries(known) };
+}
+
+/** Text that quotes a reply, without the credentials of the request that the reply repeats. */
+function withoutEchoes(text: string, { request, response }: Exchange): string {
+  return request && response && typeof text === 'string' ? sentSecrets(request).hideInMessage(text) : text;
+}
+
+function echoes(cause: unknown, exchange: Exchange): boolean {
+  const message = messageOf(cause);
+  return withoutEchoes(message, exchange) !== message;
 }
 
 function setExchange(error: ServiceError, { request, response }: Exchange): void {

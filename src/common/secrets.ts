@@ -1,13 +1,69 @@
 export const REDACTED = '[redacted]';
 
-const SECRET_NAME =
-  /authoriz|cookie|passw|passphrase|secret|token|credential|signature|session|api[-_]?key|access[-_]?key|subscription[-_]?key|private[-_]?key|(^|[-_])(auth|key|pwd|pass|sig|sid|jwt)$/i;
+/** A word, or two that touch, which makes a secret of any name that has it. */
+const SECRET_WORD =
+  'passw|passphrase|passcode|pwd|secret(?!ar[iy]|air|ion|ive)|token(?!i[sz]er)|credential|authentication|(?<!an)nonce|sessionid(?!le)|(?:api|access|licen[cs]e|private|auth|user|session|subscription)key(?!word|board)';
+const IN_WORD = new RegExp(SECRET_WORD);
+const AT_AN_EDGE = new RegExp(`^(?:${SECRET_WORD})|(?:${SECRET_WORD})$`);
+const WHOLE_NAME = /^(?:pass|pw|pin|key)$|authori[sz]ation$/;
 
-/** Whether a header, parameter or member of this name is to be hidden. */
+/** The rest are tested on a name's words with spaces between them. */
+const SECRET_ENDING =
+  /(?:^| )(?:auth|(?<!boarding )pass|(?:user|db)pass|pw|pin(?: ?(?:code|number|block))?|sig|sid|jwt|otp|\w*sess ?id)$|key$|\w key (?:value|string|data|text|hex|base)$/;
+/** Keys that find or order data, and words that only end like one. */
+const OTHER_KEY =
+  /(?:^| )(?:(?:sort|primary|foreign|partition|row|range|cache|public|lookup|search|index|unique|composite|idempotency|parent|record|field|column|group|filter|map|routing|encrypted|external|change|correlation|dictionary|locale|encoding|\w+ sid) ?|mon|don|tur|hoc|joc|whis|hot|turn)key\b/;
+/** `OrderKey` is a record's. A header or parameter, as `x-customer-key` or `order_key`, is apt to grant access. */
+const RECORD_KEY =
+  /^[a-z]*(?:order|invoice|customer|item|line|entity|object|document|message|contact|company|person|employee|event|case|category|type|status)key$/i;
+/** These are secret unless the last word says that the value is only about one, as in `SessionTitle`. */
+const SECRET_TOPIC = /(?<!ob|pos)session|cookie|signature|authori[sz](?!ed|er)/;
+const ABOUT =
+  / (?:name|title|description|type|kind|method|algorithm|format|version|mode|option|level|status|count|amount|total|limit|date|time|timestamp|timeout|start|end|duration|length|expiry|expires|required|requested|enabled|allowed|indicator|flag|reason|message|error|room|language|confirmation|list|detail)s?$|authori[sz]ation (?:id|result)$/;
+
+/**
+ * The one rule for what is secret. `'all'` is the value and all that is nested in it. `'own'` is a plain value only,
+ * since a record may have such a name as `Session` too.
+ */
+export function secrecyOf(name: string, extraNames?: readonly string[]): 'all' | 'own' | undefined {
+  if (isListed(name, extraNames)) return 'all';
+  const words = wordsOf(name);
+  const isSecretWord = (word: string, at: number) =>
+    IN_WORD.test(word) || AT_AN_EDGE.test(word + (words[at + 1] ?? ''));
+  if (words.some(isSecretWord) || WHOLE_NAME.test(words.join(''))) return 'all';
+  const phrase = words.join(' ');
+  if (SECRET_ENDING.test(phrase)) return OTHER_KEY.test(phrase) || RECORD_KEY.test(name) ? undefined : 'own';
+  return SECRET_TOPIC.test(phrase) && !ABOUT.test(phrase) ? 'own' : undefined;
+}
+
+/** Whether the value of an element, attribute, member, header or parameter of this name is to be hidden. */
 export function isSecretName(name: string, extraNames?: readonly string[]): boolean {
-  if (SECRET_NAME.test(name)) return true;
-  const lower = name.toLowerCase();
-  return extraNames?.some((extra) => extra.toLowerCase() === lower) ?? false;
+  return secrecyOf(name, extraNames) !== undefined;
+}
+
+/** Whether a child is the value of its secret parent, as in `Session/Id`. The `Id` in `GetSession` is an argument. */
+export function isValueOf(parent: string, child: string): boolean {
+  return (
+    /^(?:id|guid|value|text|data|string|int|i[48]|base64)$/i.test(child) &&
+    !/^(?:get|list|find|read|create|update|delete|cancel)/i.test(parent)
+  );
+}
+
+/** Whether a name is in a user's list, whatever the prefix and case. */
+export function isListed(name: string, names: readonly string[] | undefined): boolean {
+  const plain = (text: string) => text.slice(text.indexOf(':') + 1).toLowerCase();
+  return names?.some((listed) => plain(listed) === plain(name)) ?? false;
+}
+
+/** `X-APIKey2` gives `x`, `api` and `key`. */
+function wordsOf(name: string): string[] {
+  const spaced = name.replace(/(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])/g, ' ');
+  return spaced.toLowerCase().match(/\p{L}+/gu) ?? [];
+}
+
+/** Whether a text holds `[redacted]`, or one of a recording's stand-ins that has a fingerprint. */
+export function hasRedaction(text: string): boolean {
+  return /\[redacted(?: \w+)?\]/.test(text);
 }
 
 /** A copy of the headers in which credentials, cookies and the extra names are hidden. */

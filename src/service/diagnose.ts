@@ -1,10 +1,8 @@
-import { brief } from '../common/brief.js';
 import { type Exchange, HttpError, ParseError, type ReceivedResponse } from '../common/errors.js';
 import { rootTagPattern } from '../xml/read/noise.js';
-import { redactMessage } from '../xml/write/redact.js';
+import { quotedLine, SEARCHED_LENGTH } from './fault-reason.js';
 
 const EXCERPT_LENGTH = 160;
-const SEARCHED_LENGTH = 4000;
 
 /** A reply that turned out not to be the protocol's document. */
 export interface Stranger {
@@ -86,10 +84,7 @@ function controlCharacterHint({ message }: ParseError, { lenient }: Stranger): s
     : undefined;
 }
 
-function withExcerpt(sentences: (string | undefined)[], { text, redact }: Stranger): string {
-  const start = redactMessage(text.slice(0, SEARCHED_LENGTH), redact)
-    .replace(/[\s\p{Cc}]+/gu, ' ')
-    .trim();
-  const excerpt = start && `It begins: ${brief(start, EXCERPT_LENGTH)}`;
-  return [...sentences, excerpt].filter(Boolean).join(' ');
+function withExcerpt(sentences: (string | undefined)[], { text, exchange, redact }: Stranger): string {
+  const start = quotedLine(text, EXCERPT_LENGTH, exchange.request, redact);
+  return [...sentences, start && `It begins: ${start}`].filter(Boolean).join(' ');
 }

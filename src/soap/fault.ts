@@ -2,7 +2,14 @@ import { brief } from '../common/brief.js';
 import { type Exchange, ServiceError } from '../common/errors.js';
 import { XmlNode } from '../mapping/node.js';
 import type { Scope } from '../mapping/scope.js';
-import { hideAlteredReason, MAX_REASON_IN_MESSAGE, reasonLine } from '../service/fault-reason.js';
+import {
+  faultJson,
+  hideAlteredReason,
+  hideIfSecret,
+  MAX_REASON_IN_MESSAGE,
+  quotedLine,
+  SEARCHED_LENGTH,
+} from '../service/fault-reason.js';
 import type { XmlElement } from '../xml/tree/tree.js';
 import { localNameOf, type QName } from '../xml/values/names.js';
 import { XML_NS } from '../xml/values/namespaces.js';
@@ -54,6 +61,7 @@ export class SoapFault extends ServiceError {
     this.actor = fields.actor;
     this.detail = fields.detail;
     this.header = fields.header;
+    if (this.actor) hideIfSecret<SoapFault>(this, 'actor');
   }
 
   /** Whether the code or a subcode has this local name. `Client` also covers 1.1's refinements, as `Client.Auth`. */
@@ -61,6 +69,26 @@ export class SoapFault extends ServiceError {
     return [this.code, ...this.subcodes].some(
       (code) => code.localName === localName || code.localName.startsWith(`${localName}.`),
     );
+  }
+
+  /** As for every error, with `detail` as `toObject()` gives it, and without `header`. */
+  override toJSON(): Record<string, unknown> {
+    return faultJson(this, this.jsonFields());
+  }
+
+  /** @internal What `toJSON` gives beside the enumerable fields, or in their place. */
+  protected jsonFields(): object {
+    const { actor, detail } = this;
+    return { actor, detail: detail && plainDetail(detail), header: undefined };
+  }
+}
+
+function plainDetail(detail: XmlNode): unknown {
+  try {
+    return detail.toObject();
+  } catch {
+    // It names an attachment that did not come, or the like. The XML tells as much.
+    return { toJSON: () => String(detail) };
   }
 }
 
@@ -106,10 +134,10 @@ function codeIn(element: XmlElement | undefined): QName {
   );
 }
 
-function describe({ code, subcodes = [], reason }: SoapFaultFields, redact?: readonly string[]): string {
+function describe({ code, subcodes = [], reason, request }: SoapFaultFields, redact?: readonly string[]): string {
   const codes = brief([code, ...subcodes].map(({ localName }) => localName).join('/'), MAX_REASON_IN_MESSAGE);
-  const hint = ABOUT_THE_ACTION.test(`${codes} ${reason.slice(0, 10 * MAX_REASON_IN_MESSAGE).replace(/\s+/g, ' ')}`)
+  const hint = ABOUT_THE_ACTION.test(`${codes} ${reason.slice(0, SEARCHED_LENGTH).replace(/\s+/g, ' ')}`)
     ? ' (The `action` option of the service or the call sets the action.)'
     : '';
-  return `${codes || 'Fault'}: ${reasonLine(reason, redact) || 'no reason given'}${hint}`;
+  return `${codes || 'Fault'}: ${quotedLine(reason, MAX_REASON_IN_MESSAGE, request, redact) || 'no reason given'}${hint}`;
 }

@@ -1,5 +1,5 @@
 import { type Exchange, ServiceError } from '../common/errors.js';
-import { hideAlteredReason, reasonLine } from '../service/fault-reason.js';
+import { faultJson, hideAlteredReason, MAX_REASON_IN_MESSAGE, quotedLine } from '../service/fault-reason.js';
 import { isStruct } from './struct.js';
 
 /** What an `XmlRpcFault` is made from. Another fault will do, so `new NotFound(fault)` needs no constructor. */
@@ -32,6 +32,11 @@ export class XmlRpcFault extends ServiceError {
     hideAlteredReason(this);
     Object.defineProperty(this, 'detail', { value: fields.detail });
   }
+
+  /** As for every error, with `reason` and `detail`. */
+  override toJSON(): Record<string, unknown> {
+    return faultJson(this, { detail: this.detail });
+  }
 }
 
 /** Makes a fault of a `<fault>` element's value. One of the wrong shape is still a fault. */
@@ -47,6 +52,6 @@ function textOf(value: unknown): string {
   return typeof value === 'object' || value === undefined ? '' : String(value);
 }
 
-function describe({ code, reason }: XmlRpcFaultFields, redact?: readonly string[]): string {
-  return reasonLine(`Fault ${code}: ${reason || 'no reason given'}`, redact);
+function describe({ code, reason, request }: XmlRpcFaultFields, redact?: readonly string[]): string {
+  return quotedLine(`Fault ${code}: ${reason || 'no reason given'}`, MAX_REASON_IN_MESSAGE, request, redact);
 }

@@ -1,130 +1,130 @@
-import { flatten } from '../../common/flatten.js';
+import { isSecretName, isValueOf, REDACTED, secrecyOf } from '../../common/secrets.js';
+import type { KnownSecrets } from '../../common/secrets-known.js';
 import { localNameOf } from '../values/names.js';
 import { escapeText } from './escape.js';
+import { labelOf, type Piece, replaceAttributes, replacePieces, spelledValue } from './redact-pieces.js';
 
-export const REDACTED = '[redacted]';
+export { isSecretName, REDACTED };
 
-const SECRET_NAME =
-  /pass(?:w(?:or)?d|wort|phrase|code)|^(?:pass|pwd?|pin|key)$|pwd|secret|token|(?:api|access|licen[cs]e|private|auth|user|session)[-_.]?key|session[-_.]?id|credential|authori[sz]ation$|authentication|nonce/i;
-/**
- * CDATA, a comment or instruction, a tag, or text. Each may be cut short: broken replies are logged too. The
- * bound on a tag's parts keeps the search within its stack.
- */
-const PIECES =
-  /<!\[CDATA\[[\s\S]*?(?:\]\]>|$)|<!--[\s\S]*?(?:-->|$)|<\?[\s\S]*?(?:\?>|$)|<(\/?)([^\s<>/]+)(?:[^<>"']+|"[^"<]*"?|'[^'<]*'?){0,500000}>?|[^<]+|</g;
-const ATTRIBUTE = /(?<=\s)([^\s=]+)(\s*=\s*)(?:"([^"]*)"?|'([^']*)'?)/g;
-/** `name=value` as in a connection string or a query, and `"name": "value"` as in JSON. */
-const PAIR_NAME = /(?<![\w.-])([\w.-]+)(?:=(?!["'])|"\s*:\s*)/g;
-const PAIR_VALUE = /^(?:"(?:[^"\\]|\\.)*"?|[^\s;&,<>"'{}[\]]+)/;
-const REFERENCE = /&(?:(lt|gt|quot|apos|amp)|#(\d{1,6}|x[\da-fA-F]{1,5}));/g;
+/** `name=value` as in a connection string or a query, `"name": "value"` as in JSON, and a quoted HTTP credential. */
+const PAIR_NAME = /(?<![\w.-])([\w.-]+)(?:=(?!["'])|"\s*:\s*|: *(?:Basic|Bearer|Negotiate|NTLM) +)/g;
+const PAIR_VALUE = /"[^"\\]*(?:\\.[^"\\]*)*"?|\[redacted\]|[^\s;&,<>"'{}[\]]+/y;
 const ESCAPED_TAG = /&(?:amp;)?(?:lt|#0*60|#x0*3c);/i;
-const NAMED: Readonly<Record<string, string>> = { lt: '<', gt: '>', quot: '"', apos: "'", amp: '&' };
 /** How many documents deep, each quoted in the one before, secrets are looked for. What is deeper is hidden whole. */
 const MAX_QUOTING = 4;
-const BLOCK_LENGTH = 64 * 1024;
+/** Inside a secret element, a shorter value under a plain name is more likely a user's name or a setting. */
+const MIN_NESTED_SECRET = 16;
 
-/** Whether a name is one that usually holds a secret, or one of the user's own list. */
-export function isSecretName(name: string, extraNames: readonly string[] = []): boolean {
-  const localName = localNameOf(name).toLowerCase();
-  return SECRET_NAME.test(localName) || extraNames.some((extra) => localNameOf(extra).toLowerCase() === localName);
+/** What becomes of a document's values, which are given as they are spelled. */
+interface Treatment {
+  readonly names: readonly string[] | undefined;
+  /** `isOwn` is false if only an element further out says that the value is secret. */
+  secret(source: string, isOwn: boolean): string;
+  other(source: string): string;
 }
 
 /**
- * Hides the text in and below secret elements, secret attributes, and the `value` that follows a secret `name` or
- * `key` (XML-RPC members, property lists). The markup stays, and the text need not be well-formed.
+ * Hides the text in and below secret elements, secret attributes, the `value` that follows a secret `name` or `key`
+ * (XML-RPC members, property lists), and the `known` values. The markup stays, and the text need not be well-formed.
  */
-export function redactXml(xml: string, extraNames: readonly string[] = []): string {
-  return redactDocument(xml, extraNames, 0);
+export function redactXml(xml: string, names?: readonly string[], known?: KnownSecrets): string {
+  const other = (source: string): string => {
+    if (!known) return source;
+    const value = spelledValue(source);
+    const hidden = known.hide(value);
+    if (hidden === value) return source;
+    return source === value ? hidden : escapeText(hidden);
+  };
+  return treat(xml, { names, secret: () => REDACTED, other }, 0);
 }
 
-/** As `redactXml`, for the short text of an error, in which a server may also quote JSON or a connection string. */
-export function redactMessage(text: string, extraNames: readonly string[] = []): string {
-  let result = redactXml(text, extraNames);
-  for (const { 0: opening, 1: name = '', index } of [...result.matchAll(PAIR_NAME)].reverse()) {
-    if (!isSecretName(name, extraNames)) continue;
-    const valueAt = index + opening.length;
-    result = result.slice(0, valueAt) + result.slice(valueAt).replace(PAIR_VALUE, REDACTED);
+/** The credentials in a document. */
+export function secretsInXml(xml: string, names: readonly string[] | undefined): string[] {
+  const secrets: string[] = [];
+  const secret = (source: string, isOwn: boolean): string => {
+    const value = spelledValue(source).trim();
+    if (isOwn || (value.length >= MIN_NESTED_SECRET && !/\s/.test(value))) secrets.push(value);
+    return source;
+  };
+  treat(xml, { names, secret, other: (source) => source }, 0);
+  return secrets;
+}
+
+/** As `redactXml`, for the text of an error, in which a server may also quote JSON, a header or a connection string. */
+export function redactMessage(message: string, names?: readonly string[]): string {
+  const text = redactXml(message, names);
+  let hidden = '';
+  let copied = 0;
+  for (const { 0: opening, 1: name = '', index } of text.matchAll(PAIR_NAME)) {
+    PAIR_VALUE.lastIndex = index + opening.length;
+    if (index < copied || !isSecretName(name, names) || !PAIR_VALUE.test(text)) continue;
+    hidden += text.slice(copied, index + opening.length) + REDACTED;
+    copied = PAIR_VALUE.lastIndex;
   }
-  return result;
+  return hidden + text.slice(copied);
 }
 
-function redactDocument(xml: string, extraNames: readonly string[], quoting: number): string {
+function treat(xml: string, treatment: Treatment, quoting: number): string {
   if (quoting > MAX_QUOTING) return REDACTED;
-  /** How many elements are open, counted from the secret one. */
-  let secretDepth = 0;
+  const { names } = treatment;
+  let depth = 0;
+  /** The depth of the outermost open element in which all is secret. */
+  let secretFrom = Number.POSITIVE_INFINITY;
+  /** The innermost open element whose own value is secret. */
+  let holder: { readonly name: string; readonly depth: number } | undefined;
   let openName = '';
-  let valueIsSecret = false;
+  /** The text of a `name` or `key` that has just ended. */
+  let label: string | undefined;
 
-  const redactText = (text: string): string => {
-    if (text.trim() === '') return text;
-    if (secretDepth > 0) return REDACTED;
-    if (/^(?:name|key)$/i.test(openName)) valueIsSecret = isSecretName(text.trim(), extraNames);
-    return redactQuotedXml(text, extraNames, quoting + 1);
+  const treatText = (source: string): string => {
+    if (source.trim() === '') return source;
+    const isLabel = /^(?:name|key)$/i.test(openName);
+    if (isLabel) label = source.trim();
+    const isOwn = holder?.depth === depth;
+    if (isOwn || depth >= secretFrom) return treatment.secret(source, isOwn);
+    return treatQuoted(source, treatment, quoting + 1);
   };
 
-  return replaceEach(xml, PIECES, ([piece, slash, name]) => {
-    if (name === undefined) return piece.startsWith('<?') ? piece : redactText(piece);
-    openName = slash ? '' : localNameOf(name);
-    if (slash) {
-      secretDepth = Math.max(0, secretDepth - 1);
-      return piece;
+  const treatTag = ({ kind, name, source }: Piece): string => {
+    const ownLabel = (/^value$/i.test(name) ? label : undefined) ?? labelOf(source);
+    const secrecy = [secrecyOf(name, names), ownLabel && secrecyOf(localNameOf(ownLabel), names)];
+    const isOwn = secrecy.some(Boolean) || (holder?.depth === depth && isValueOf(holder.name, name));
+    const isWithin = depth >= secretFrom;
+    label = undefined;
+    openName = kind === 'start' ? name : '';
+    if (kind === 'start') {
+      depth += 1;
+      if (isOwn) holder = { name, depth };
+      if (secrecy.includes('all')) secretFrom = Math.min(secretFrom, depth);
     }
-    const isSecret = secretDepth > 0 || isSecretName(name, extraNames) || (valueIsSecret && /^value$/i.test(openName));
-    valueIsSecret = false;
-    const tag = redactAttributes(piece, isSecret, extraNames);
-    if (!piece.endsWith('/>') && (isSecret || tag.namesSecret)) secretDepth += 1;
-    return tag.text;
-  });
-}
+    return replaceAttributes(source, (attribute, value) => {
+      if (isSecretName(localNameOf(attribute), names)) return treatment.secret(value, true);
+      return (isOwn || isWithin) && /^value$/i.test(attribute)
+        ? treatment.secret(value, isOwn)
+        : treatment.other(value);
+    });
+  };
 
-/** As `replace`, which would collect all the matches first and so take many times the memory of a large text. */
-function replaceEach(text: string, pattern: RegExp, replacement: (match: RegExpExecArray) => string): string {
-  const blocks: string[] = [];
-  let block = '';
-  let copied = 0;
-  for (const match of text.matchAll(pattern)) {
-    const replaced = replacement(match);
-    if (replaced === match[0]) continue;
-    block += text.slice(copied, match.index) + replaced;
-    copied = match.index + match[0].length;
-    if (block.length < BLOCK_LENGTH) continue;
-    blocks.push(flatten(block));
-    block = '';
-  }
-  return blocks.join('') + block + text.slice(copied);
-}
-
-function redactAttributes(
-  tag: string,
-  inSecret: boolean,
-  extraNames: readonly string[],
-): { text: string; namesSecret: boolean } {
-  const namesSecret = [...tag.matchAll(ATTRIBUTE)].some(
-    ([, name = '', , double, single]) =>
-      /^(?:name|key)$/i.test(name) && isSecretName(double ?? single ?? '', extraNames),
-  );
-  const text = tag.replace(ATTRIBUTE, (attribute: string, name: string, equals: string) => {
-    if (/^xmlns(?::|$)/.test(name)) return attribute;
-    const isValue = (inSecret || namesSecret) && /^value$/i.test(name);
-    return isValue || isSecretName(name, extraNames) ? `${name}${equals}"${REDACTED}"` : attribute;
+  return replacePieces(xml, (piece) => {
+    if (piece.name === '') return piece.source.startsWith('<?') ? piece.source : treatText(piece.source);
+    if (piece.kind !== 'end') return treatTag(piece);
+    if (holder?.depth === depth) holder = undefined;
+    if (secretFrom === depth) secretFrom = Number.POSITIVE_INFINITY;
+    depth -= 1;
+    openName = '';
+    return piece.source;
   });
-  return { text, namesSecret };
 }
 
 /** Many services carry a second document, escaped or in CDATA, inside a string. */
-function redactQuotedXml(text: string, extraNames: readonly string[], quoting: number): string {
-  const [opening = ''] = /^<!(?:\[CDATA\[|--)/.exec(text) ?? [];
+function treatQuoted(source: string, treatment: Treatment, quoting: number): string {
+  const [opening = ''] = /^<!(?:\[CDATA\[|--)/.exec(source) ?? [];
   if (opening) {
-    const [closing = ''] = /(?:\]\]>|-->)$/.exec(text.slice(-3)) ?? [];
-    const inner = text.slice(opening.length, text.length - closing.length);
-    return opening + redactDocument(inner, extraNames, quoting) + closing;
+    const [closing = ''] = /(?:\]\]>|-->)$/.exec(source.slice(-3)) ?? [];
+    return opening + treat(source.slice(opening.length, source.length - closing.length), treatment, quoting) + closing;
   }
-  if (!ESCAPED_TAG.test(text)) return text;
-  const unescaped = replaceEach(
-    text,
-    REFERENCE,
-    ([, name = '', code]) => NAMED[name] ?? String.fromCodePoint(Number(`0${code}`)),
-  );
-  const redacted = redactDocument(unescaped, extraNames, quoting);
-  return redacted === unescaped ? text : escapeText(redacted);
+  if (!ESCAPED_TAG.test(source)) return treatment.other(source);
+  const document = spelledValue(source);
+  const treated = treat(document, treatment, quoting);
+  return treatment.other(treated === document ? source : escapeText(treated));
 }
