@@ -3,6 +3,8 @@ import { andThen, inTurn, isThenable } from '../common/awaitable.js';
 import { type Exchange, ParseError, type ReceivedResponse, type SentRequest, withExchange } from '../common/errors.js';
 import { log } from '../common/logging.js';
 import { redactHeaders, redactUrl } from '../common/secrets.js';
+import type { KnownSecrets } from '../common/secrets-known.js';
+import { noteSentDocument, sentSecrets } from '../common/secrets-sent.js';
 import type { Hydra } from '../hydra/hydra.js';
 import type { Job, Message } from '../hydra/messages/job.js';
 import type { HydraResponse } from '../hydra/messages/response.js';
@@ -10,7 +12,7 @@ import type { RequestOptions } from '../hydra/options/options.js';
 import { decodeXml } from '../xml/read/decode.js';
 import { trimNoise } from '../xml/read/noise.js';
 import { encodeXml, isUtf8 } from '../xml/write/encode.js';
-import { redactXml } from '../xml/write/redact.js';
+import { redactXml, secretsInXml } from '../xml/write/redact.js';
 import { parseContentType } from './content-type.js';
 import { explainParseError, httpError, isSuccess, type Stranger } from './diagnose.js';
 import { type MessageOptions, withNamedCharset } from './options.js';
@@ -104,11 +106,19 @@ export abstract class ServiceCall<Result, Outgoing extends OutgoingMessage, Inco
 
   read(response: HydraResponse, request: SentRequest): Awaitable<Result> {
     if (this.plugins.length > 0) this.#shareOutgoing(request);
+    this.noteSecrets(request);
     const exchange = { request, response };
     const xml = this.#decode(exchange);
-    this.#log('reply', () => ({ status: response.status, headers: response.headers, xml }));
+    this.#log('reply', () => ({ status: response.status, headers: response.headers, xml }), request);
     if (!this.plugins.some((plugin) => plugin.ingress)) return this.#interpret(xml, exchange);
     return this.#ingress(xml, exchange).then((changed) => this.#interpret(changed, exchange));
+  }
+
+  /** Lets errors and logs hide the credentials of the message that was sent, wherever the reply repeats them. */
+  noteSecrets(request: SentRequest): void {
+    const { redact } = this.effective;
+    // Bound, since a closure would keep the whole call alive for as long as its reply.
+    if (this.outgoing) noteSentDocument(request, this.secretsIn.bind(undefined, this.outgoing.xml, redact), redact);
   }
 
   /** Waits for a user's callback where the hydra does not, for as long as `timeout` and `signal` allow. */
@@ -135,8 +145,13 @@ export abstract class ServiceCall<Result, Outgoing extends OutgoingMessage, Inco
   }
 
   /** A message's text as a log may show it. */
-  protected redact(xml: string): string {
-    return redactXml(xml, this.effective.redact);
+  protected redact(xml: string, sent?: KnownSecrets): string {
+    return redactXml(xml, this.effective.redact, sent);
+  }
+
+  /** Finds the credentials in a request's text. */
+  protected get secretsIn(): typeof secretsInXml {
+    return secretsInXml;
   }
 
   /** The endpoint as a message may show it to the server. */
@@ -208,16 +223,21 @@ export abstract class ServiceCall<Result, Outgoing extends OutgoingMessage, Inco
     return { text, exchange, root: this.root, redact: this.effective.redact, lenient: this.options.lenient };
   }
 
-  #log(kind: string, details: () => { status?: number; headers: ReceivedResponse['headers']; xml: string }): void {
+  #log(
+    kind: string,
+    details: () => { status?: number; headers: ReceivedResponse['headers']; xml: string },
+    answered?: SentRequest,
+  ): void {
     const { logger, redact } = this.effective;
     if (!logger) return;
     const { headers, xml, ...others } = details();
+    const sent = sentSecrets(answered);
     log(logger, 'debug', `${this.operation} ${kind}`, {
       operation: this.operation,
       url: redactUrl(this.url, redact),
       ...others,
-      headers: redactHeaders(headers, redact),
-      xml: this.redact(xml),
+      headers: sent.hideIn(redactHeaders(headers, redact)),
+      xml: this.redact(xml, answered && sent),
     });
   }
 }

@@ -42,6 +42,7 @@ export async function* streamBatches<Value>(
   }
 
   const { stream, request } = opened;
+  call.noteSecrets(request);
   const exchange = { request, response: { status: stream.status, headers: stream.headers, body: new Uint8Array() } };
   const reader = new EnvelopeStreamReader(call, simple, exchange);
   const hints = {

@@ -1,6 +1,7 @@
 import type { Awaitable } from '../common/awaitable.js';
 import { andThen, raise } from '../common/awaitable.js';
 import type { SentRequest } from '../common/errors.js';
+import type { KnownSecrets } from '../common/secrets-known.js';
 import type { Hydra } from '../hydra/hydra.js';
 import type { HydraResponse } from '../hydra/messages/response.js';
 import { type Answered, ServiceCall } from '../service/call.js';
@@ -9,7 +10,7 @@ import { xmlDeclaration } from '../xml/write/writer.js';
 import { readFault, type XmlRpcFault } from './fault.js';
 import type { XmlRpcCallOptions } from './options.js';
 import { readResponse } from './read/document.js';
-import { redactReply, redactValues } from './redact.js';
+import { redactReply, redactValues, secretsInCall } from './redact.js';
 import { applySchema } from './schema.js';
 
 /** The service's `toError`. */
@@ -68,11 +69,15 @@ export class XmlRpcCall extends ServiceCall<unknown, OutgoingMessage, IncomingMe
   }
 
   /** Parameters have no names by which to know a password, so a request shows none. */
-  protected override redact(xml: string): string {
-    return xml === this.outgoing?.xml ? redactValues(xml) : this.redactReply(xml);
+  protected override redact(xml: string, sent?: KnownSecrets): string {
+    return xml === this.outgoing?.xml ? redactValues(xml) : this.redactReply(xml, sent);
   }
 
-  protected redactReply(xml: string): string {
-    return redactReply(xml, this.operation, this.effective.redact);
+  protected redactReply(xml: string, sent?: KnownSecrets): string {
+    return redactReply(xml, this.operation, this.effective.redact, sent);
+  }
+
+  protected override get secretsIn(): typeof secretsInCall {
+    return secretsInCall;
   }
 }

@@ -1,6 +1,7 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { ParseError, ValidationError } from '../common/errors.js';
 import { refuseUnknown } from '../common/option-names.js';
+import type { KnownSecrets } from '../common/secrets-known.js';
 import type { Hydra } from '../hydra/hydra.js';
 import type { Outcome } from '../hydra/scheduling/batch.js';
 import type { Answered } from '../service/call.js';
@@ -67,10 +68,10 @@ export class Multicall extends XmlRpcCall {
     return Promise.all(this.#calls.map((item, index) => outcomeOf(item, results[index])));
   }
 
-  protected override redactReply(xml: string): string {
+  protected override redactReply(xml: string, sent?: KnownSecrets): string {
     const { redact } = this.effective;
     const method = this.#calls.find((call) => givesSecret(call.method, redact))?.method;
-    return redactReply(xml, method ?? this.operation, redact);
+    return redactReply(xml, method ?? this.operation, redact, sent);
   }
 }
 
