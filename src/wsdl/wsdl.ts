@@ -3,8 +3,9 @@ import type { Hydra } from '../hydra/hydra.js';
 import type { SoapVersion } from '../soap/versions.js';
 import { Codec } from './codec/codec.js';
 import type { GenerateOptions } from './generate/options.js';
+import { reportDamage } from './load/damage.js';
 import { loadDocuments } from './load/documents.js';
-import { toUrl } from './load/locate.js';
+import { toSource } from './load/locate.js';
 import type { LoadOptions } from './load/options.js';
 import { type LoadedPort, readPorts } from './load/ports.js';
 import type { ClientOptions, OperationTypes, UntypedOperations } from './options.js';
@@ -101,16 +102,25 @@ export class Wsdl {
   }
 }
 
-/** Reads a WSDL 1.1 and all that it imports, from a path or a URL. */
-export async function loadWsdl(pathOrUrl: string | URL, options: LoadOptions = {}): Promise<Wsdl> {
+/**
+ * Reads a WSDL 1.1 and all that it imports. `source` is a path, a URL, or the WSDL itself as text or bytes. A broken
+ * port or import is a warning, and fails only what needs it.
+ */
+export async function loadWsdl(
+  source: string | URL | Uint8Array | ArrayBuffer,
+  options: LoadOptions = {},
+): Promise<Wsdl> {
   if (typeof options.imports !== 'function' && typeof (options.imports ?? {}) !== 'object') {
     throw new ValidationError('Expected an object that maps locations to paths or URLs, or a function.', {
       path: 'imports',
     });
   }
-  const { definitions, components } = await loadDocuments(toUrl(pathOrUrl, 'pathOrUrl'), options);
-  const source = new XsdSource(components);
-  return new Wsdl(readPorts(definitions, source), new Schema(source), options.hydra);
+  const documents = await loadDocuments(toSource(source), options);
+  const types = new XsdSource(documents.components);
+  const schema = new Schema(types);
+  const ports = readPorts(documents, types, schema);
+  reportDamage(ports, documents.losses, options);
+  return new Wsdl(ports, schema, options.hydra);
 }
 
 function mergeOperations(bindings: readonly LoadedPort[], version: SoapVersion): LoadedPort['operations'] {

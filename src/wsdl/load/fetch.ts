@@ -2,22 +2,23 @@ import { readFile, stat } from 'node:fs/promises';
 import { HttpError, ParseError, ServiceError, ValidationError } from '../../common/errors.js';
 import { defaultHydra } from '../../hydra/default.js';
 import { parseContentType } from '../../service/content-type.js';
-import { decodeXml } from '../../xml/read/decode.js';
 import type { XmlElement } from '../../xml/tree/tree.js';
-import { skimDocument } from '../skim.js';
-import { isRemote, nameOfUrl } from './locate.js';
+import { GIVEN, isRemote, nameOfUrl } from './locate.js';
 import type { LoadOptions } from './options.js';
+import { decodeDocument, parseDocument } from './text.js';
 
 /** A parsed WSDL or schema. */
 export interface Fetched {
   /** Where it came from in the end, which is what its relative imports start from. */
   readonly url: URL;
   readonly root: XmlElement;
+  /** Whether it is worth searching for policies. */
+  readonly mentionsPolicy?: boolean;
 }
 
 interface Content {
   readonly url: URL;
-  readonly bytes: Uint8Array;
+  readonly data: Uint8Array | string;
   readonly charset?: string | undefined;
 }
 
@@ -26,13 +27,15 @@ export class Fetcher {
   constructor(
     readonly entry: URL,
     readonly options: LoadOptions,
+    /** The content of `GIVEN`. */
+    readonly given: Uint8Array | string = '',
   ) {}
 
   /** A failure keeps its class, and gains the names of the document and of the one that asked for it. */
   async read(url: URL, from: URL | undefined): Promise<Fetched> {
     try {
-      const content = await (isRemote(url) ? this.#download(url) : readLocal(url));
-      return { url: content.url, root: this.#parse(content) };
+      if (url === GIVEN) return this.#parse({ url, data: this.given });
+      return this.#parse(await (isRemote(url) ? this.#download(url) : readLocal(url)));
     } catch (error) {
       if (!(error instanceof ServiceError)) throw error;
       const [name, asker] = [url, from].map((place) => place && nameOfUrl(place, this.options.redact));
@@ -44,9 +47,9 @@ export class Fetcher {
   }
 
   async #download(url: URL): Promise<Content> {
-    const { hydra = defaultHydra(), offline, imports, encoding, maxDocuments, ...http } = this.options;
+    const { hydra = defaultHydra(), offline, folder, imports, encoding, maxDocuments, ...http } = this.options;
     if (offline) throw new ValidationError('the offline option is set.');
-    const isOwn = url.origin === this.entry.origin;
+    const isOwn = isRemote(this.entry) && url.origin === this.entry.origin;
     const target = new URL(url);
     if (isOwn) [target.username, target.password] = [this.entry.username, this.entry.password];
     const { redirects = true, headers = {} } = hydra.resolve(http);
@@ -62,21 +65,19 @@ export class Fetcher {
       });
     }
     const { charset } = parseContentType(response.headers['content-type']);
-    return { url: new URL(response.url), bytes: response.body, charset };
+    return { url: new URL(response.url), data: response.body, charset };
   }
 
-  #parse({ bytes, charset }: Content): XmlElement {
-    const text = decodeXml(bytes, { charset, override: this.options.encoding, option: 'encoding' });
-    if (/^\s*(?:<\?xml[^>]*>\s*)?<(?:!doctype\s+html|html)\b/i.test(text)) {
-      throw new ParseError('it is an HTML page. Check the address, which often ends in "?wsdl", and the credentials.');
-    }
-    return skimDocument(text);
+  #parse({ url, data, charset }: Content): Fetched {
+    const hints = { charset, override: this.options.encoding, option: 'encoding' };
+    const text = typeof data === 'string' ? data : decodeDocument(data, hints);
+    return { url, root: parseDocument(text), mentionsPolicy: /[<:]Policy(?:Reference|URIs)?[\s=/>]/.test(text) };
   }
 }
 
 async function readLocal(url: URL): Promise<Content> {
   try {
-    if ((await stat(url)).isFile()) return { url, bytes: await readFile(url) };
+    if ((await stat(url)).isFile()) return { url, data: await readFile(url) };
   } catch (cause) {
     const { code } = cause as NodeJS.ErrnoException;
     throw new ValidationError(code === 'ENOENT' ? 'there is no such file.' : `it cannot be read (${code}).`, { cause });

@@ -18,6 +18,11 @@ export interface ImportRequest {
 export interface LoadOptions extends RequestOptions {
   /** The hydra that fetches documents, and by default runs the clients' calls. Default: the shared one. */
   readonly hydra?: Hydra | undefined;
+  /**
+   * The only folder from which local files are read, beside those that `imports` names. The relative imports of a WSDL
+   * that is given as text or bytes start there. Default: none, so that such a WSDL reads no local file.
+   */
+  readonly folder?: string | URL | undefined;
   /** Refuses to fetch anything. Default: false. */
   readonly offline?: boolean | undefined;
   /**

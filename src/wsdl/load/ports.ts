@@ -1,16 +1,20 @@
+import { ParseError } from '../../common/errors.js';
 import { demanded } from '../../soap/policy.js';
 import type { XmlElement } from '../../xml/tree/tree.js';
 import { versionOfNamespace } from '../policy/alternative.js';
+import { indexPolicies } from '../policy/expressions.js';
 import { Policies, type Subjects } from '../policy/policies.js';
 import type { OperationModel, Port, PortSettings } from '../port.js';
 import { nameOf } from '../schema/components.js';
+import type { Schema } from '../schema/schema.js';
 import type { XsdSource } from '../schema/xsd.js';
 import { opened } from '../skim.js';
 import { endpointReference, referenceParameters } from './addressing.js';
 import { byName, Definitions, SOAP_12_NS, soapChildren, wsdlChildren, wsdlDocumentation } from './definitions.js';
-import type { Fetched } from './fetch.js';
+import type { Documents } from './documents.js';
 import { WSDL_NS } from './known.js';
 import { isRemote } from './locate.js';
+import { blame, despite } from './losses.js';
 import { type BoundOperation, OperationReader } from './operation.js';
 
 /** A SOAP port, or a SOAP binding that no port uses. */
@@ -21,12 +25,16 @@ export interface LoadedPort extends Port {
   readonly portType: string;
   readonly doc: string | undefined;
   readonly summaries: readonly Pick<OperationModel, 'name' | 'soapAction' | 'style'>[];
+  /** Why it cannot be used. It then has no operations. */
+  readonly problem?: ParseError;
 }
 
 /** The ports in the order of the documents, and then the bindings that have none. */
-export function readPorts(documents: readonly Fetched[], source: XsdSource): LoadedPort[] {
+export function readPorts(loaded: Documents, source: XsdSource, schema: Schema): LoadedPort[] {
+  const { definitions: documents, losses } = loaded;
   const definitions = new Definitions(documents);
-  const policies = new Policies(documents.map(({ root }) => root));
+  const withPolicies = documents.flatMap(({ root, mentionsPolicy }) => (mentionsPolicy ? root : []));
+  const policies = new Policies(indexPolicies(withPolicies, loaded.policies));
   const reader = new OperationReader(definitions, source, policies);
 
   const readPort = (binding: XmlElement, port?: XmlElement): LoadedPort[] => {
@@ -40,9 +48,7 @@ export function readPorts(documents: readonly Fetched[], source: XsdSource): Loa
     const cameSecurely = [documents[0]?.url, base].some((url) => url?.protocol === 'https:');
     return [
       {
-        service: port?.parent ? nameOf(port.parent) : null,
-        name: port ? nameOf(port) : null,
-        binding: nameOf(binding),
+        ...namesOf(port, binding),
         portType: nameOf(portType),
         doc: wsdlDocumentation(port?.parent) ?? wsdlDocumentation(portType) ?? wsdlDocumentation(binding.parent),
         endpoint,
@@ -51,23 +57,48 @@ export function readPorts(documents: readonly Fetched[], source: XsdSource): Loa
         ...demandsOf(port, subjects, policies),
         summaries,
         operations: new Map(
-          summaries.map((operation) => [operation.name, once(() => reader.read(operation, subjects))]),
+          summaries.map((operation) => [
+            operation.name,
+            once(() => despite(losses, schema, () => reader.read(operation, subjects))),
+          ]),
         ),
       },
     ];
   };
 
+  const readOrBreak = (binding: XmlElement | undefined, port?: XmlElement): LoadedPort[] => {
+    const isSoap = soapChildren(port, 'address').length > 0;
+    try {
+      const found = port && isSoap ? definitions.get('binding', port, 'binding') : binding;
+      return found ? readPort(found, port) : [];
+    } catch (error) {
+      if (!(error instanceof ParseError)) throw error;
+      const names = namesOf(port, binding);
+      const what = port ? `port ${names.name}` : `binding ${names.binding}`;
+      const problem = blame(`The ${what} cannot be used. ${error.message}`, losses);
+      return [
+        { ...names, portType: '', doc: undefined, version: '1.1', summaries: [], operations: new Map(), problem },
+      ];
+    }
+  };
+
   const ports = definitions.all('service').flatMap((service) => wsdlChildren(service, 'port'));
-  const bindingOf = (port: XmlElement): XmlElement | undefined =>
-    definitions[soapChildren(port, 'address').length > 0 ? 'get' : 'find']('binding', port, 'binding');
-  const used = new Set(ports.map(bindingOf));
+  const used = ports.map((port) => definitions.find('binding', port, 'binding'));
   return [
-    ...ports.flatMap((port) => {
-      const binding = bindingOf(port);
-      return binding ? readPort(binding, port) : [];
-    }),
-    ...definitions.all('binding').flatMap((binding) => (used.has(binding) ? [] : readPort(binding))),
+    ...ports.flatMap((port, index) => readOrBreak(used[index], port)),
+    ...definitions.all('binding').flatMap((binding) => (used.includes(binding) ? [] : readOrBreak(binding))),
   ];
+}
+
+function namesOf(
+  port: XmlElement | undefined,
+  binding: XmlElement | undefined,
+): Pick<LoadedPort, 'service' | 'name' | 'binding'> {
+  return {
+    service: port?.parent ? nameOf(port.parent) : null,
+    name: port ? nameOf(port) : null,
+    binding: binding ? nameOf(binding) : '',
+  };
 }
 
 function demandsOf(port: XmlElement | undefined, subjects: Subjects, policies: Policies): Partial<PortSettings> {

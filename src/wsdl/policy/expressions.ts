@@ -15,26 +15,23 @@ export type Choices = readonly (readonly Assertion[])[];
 /** Whether an assertion matters: `'always'`, only where it is `'required'`, or not at all. */
 export type Relevance = (assertion: XmlElement) => 'always' | 'required' | undefined;
 
-export const OPERATOR = /^(?:Policy|All|ExactlyOne)$/;
+export type PolicyIndex = ReadonlyMap<string, readonly XmlElement[]>;
+
+const OPERATOR = /^(?:Policy|All|ExactlyOne)$/;
 const NOTHING: Choices = [[]];
 /** Each optional assertion doubles the choices, and references can chain without end. */
 const MAX_CHOICES = 256;
 const MAX_DEPTH = 200;
 
-/** The named policies of a WSDL. A reference that leads nowhere, or an operator past the limits, stays as an assertion. */
+/** Makes normal forms. A reference that leads nowhere, or an operator past the limits, stays as an assertion. */
 export class Expressions {
-  readonly #named = new Map<string, XmlElement[]>();
   readonly #known = new Map<XmlElement, Choices>();
   #depth = 0;
 
   constructor(
-    roots: readonly XmlElement[],
+    readonly index: PolicyIndex,
     readonly relevance: Relevance,
-  ) {
-    for (const policy of roots.flatMap((root) => policyNodes(root, 'Policy'))) {
-      for (const name of namesOf(policy)) this.#named.set(name, [...(this.#named.get(name) ?? []), policy]);
-    }
-  }
+  ) {}
 
   /** What holds for these WSDL elements together, on top of `inherited`. */
   of(subjects: readonly (XmlElement | undefined)[], inherited = NOTHING): Choices {
@@ -47,7 +44,7 @@ export class Expressions {
   }
 
   #follow(uri: string, from: XmlElement, isTop: boolean): Choices {
-    const namesakes = this.#named.get(uri) ?? this.#named.get(uri.slice(uri.indexOf('#') + 1)) ?? [];
+    const namesakes = lookUp(this.index, uri) ?? [];
     const isLocal = uri.startsWith('#');
     const policy = namesakes.find((one) => (one.document() === from.document()) === isLocal) ?? namesakes[0];
     if (!policy) return [[{ name: `#${uri}`, node: from, nested: [] }]];
@@ -85,15 +82,29 @@ export class Expressions {
   }
 }
 
-/** The references in a document to policies that none of `roots` holds, and that name another document. */
-export function outsideReferences(root: XmlElement, roots: readonly XmlElement[]): string[] {
-  const held = new Set(roots.flatMap((each) => policyNodes(each, 'Policy')).flatMap(namesOf));
-  const uris = policyNodes(root).flatMap((node) =>
-    node.name.localName === 'PolicyReference' ? (node.attribute('URI')?.trim() ?? []) : policyUris(node),
-  );
-  return [...new Set(uris)].filter(
-    (uri) => /^[^#]/.test(uri) && !held.has(uri) && !held.has(uri.slice(uri.indexOf('#') + 1)),
-  );
+/** Gives a function that lists a document's references to other documents, apart from policies that `roots` hold. */
+export function outsideReferences(roots: readonly XmlElement[]): (root: XmlElement) => string[] {
+  const held = indexPolicies(roots, new Map());
+  const urisOf = (node: XmlElement): string[] | string =>
+    node.name.localName === 'PolicyReference' ? (node.attribute('URI')?.trim() ?? []) : policyUris(node);
+  return (root) =>
+    [...new Set(outsideSchemas(root).flatMap(urisOf))].filter((uri) => /^[^#]/.test(uri) && !lookUp(held, uri));
+}
+
+/** The policies by their Id and Name. One that is a whole document also goes by each reference that led to it. */
+export function indexPolicies(roots: readonly XmlElement[], fetched: ReadonlyMap<string, XmlElement>): PolicyIndex {
+  const index = new Map<string, XmlElement[]>();
+  for (const node of [...new Set([...roots, ...fetched.values()])].flatMap((root) => outsideSchemas(root))) {
+    for (const { name, value } of node.name.localName === 'Policy' ? node.attributes : []) {
+      if (/^(?:Id|id|Name)$/.test(name.localName) && !index.get(value)?.push(node)) index.set(value, [node]);
+    }
+  }
+  for (const [uri, root] of fetched) if (root.name.localName === 'Policy' && !uri.includes('#')) index.set(uri, [root]);
+  return index;
+}
+
+function lookUp(index: PolicyIndex, uri: string): readonly XmlElement[] | undefined {
+  return index.get(uri) ?? index.get(uri.slice(uri.indexOf('#') + 1));
 }
 
 export function attributeNamed(node: XmlElement, localName: string): string | undefined {
@@ -104,15 +115,10 @@ export function isTrue(node: XmlElement, attribute: string): boolean {
   return /^(?:true|1)$/.test(attributeNamed(node, attribute) ?? '');
 }
 
-/** The elements of a document outside its schemas, or those of one name. */
-export function policyNodes(root: XmlElement, localName?: string, found: XmlElement[] = []): XmlElement[] {
-  if (localName === undefined || root.name.localName === localName) found.push(root);
-  if (!root.is(WSDL_NS, 'types')) for (const child of root.elements()) policyNodes(child, localName, found);
+function outsideSchemas(node: XmlElement, found: XmlElement[] = []): XmlElement[] {
+  found.push(node);
+  if (!node.is(WSDL_NS, 'types')) for (const child of node.elements()) outsideSchemas(child, found);
   return found;
-}
-
-function namesOf(policy: XmlElement): string[] {
-  return policy.attributes.filter(({ name }) => /^(?:Id|id|Name)$/.test(name.localName)).map(({ value }) => value);
 }
 
 function policyUris(node: XmlElement): string[] {

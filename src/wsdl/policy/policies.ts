@@ -2,7 +2,7 @@ import type { AddressingVersion, Alternative, Policy } from '../../soap/policy.j
 import type { XmlElement } from '../../xml/tree/tree.js';
 import { addressingVersion, readAlternative, relevance } from './alternative.js';
 import { Assertions } from './assertions.js';
-import { type Choices, Expressions } from './expressions.js';
+import { type Choices, Expressions, type PolicyIndex } from './expressions.js';
 
 /** The WSDL elements that stand for one thing, such as an operation in its port type and in its binding. */
 export type Subjects = readonly (XmlElement | undefined)[];
@@ -12,9 +12,9 @@ export class Policies {
   readonly #expressions: Expressions;
   readonly #addressing: Expressions;
 
-  constructor(roots: readonly XmlElement[]) {
-    this.#expressions = new Expressions(roots, relevance);
-    this.#addressing = new Expressions(roots, (node) => addressingVersion(node) && 'always');
+  constructor(index: PolicyIndex) {
+    this.#expressions = new Expressions(index, relevance);
+    this.#addressing = new Expressions(index, (node) => addressingVersion(node) && 'always');
   }
 
   /** What holds for a message of these subjects, or `undefined` if nothing does. `output` is absent if it is one-way. */
