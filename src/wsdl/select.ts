@@ -40,7 +40,9 @@ export function selectPorts(
       port,
       inService.map(({ name, binding }) => name ?? binding),
     );
-  return fitting.sort((a, b) => Number(b.version === version) - Number(a.version === version));
+  const sound = fitting.filter(({ problem }) => !problem);
+  if (sound.length === 0) throw fitting[0]?.problem;
+  return sound.sort((a, b) => Number(b.version === version) - Number(a.version === version));
 }
 
 /** @internal */
