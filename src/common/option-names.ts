@@ -1,4 +1,5 @@
 import { ValidationError } from './errors.js';
+import { editDistance } from './near-names.js';
 
 /** What other clients call our options. */
 const OTHER_NAMES: ReadonlyMap<string, string> = new Map([
@@ -40,15 +41,10 @@ function intendedName(given: string, known: readonly string[]): string | undefin
   return known.find((name) => {
     const other = name.toLowerCase();
     if (folded === other || OTHER_NAMES.get(folded) === name) return true;
-    return Math.min(folded.length, other.length) >= SHORTEST_SLIP && isOneEditApart(folded, other);
+    return (
+      Math.min(folded.length, other.length) >= SHORTEST_SLIP &&
+      Math.abs(folded.length - other.length) <= 1 &&
+      editDistance(folded, other) === 1
+    );
   });
-}
-
-/** One letter added, dropped or changed, or two neighbours swapped. */
-function isOneEditApart(a: string, b: string): boolean {
-  let at = 0;
-  while (at < a.length && a[at] === b[at]) at += 1;
-  const restsAgree = (skipA: number, skipB: number): boolean => a.slice(at + skipA) === b.slice(at + skipB);
-  const isSwap = a[at] === b[at + 1] && a[at + 1] === b[at] && restsAgree(2, 2);
-  return restsAgree(1, 1) || restsAgree(1, 0) || restsAgree(0, 1) || isSwap;
 }

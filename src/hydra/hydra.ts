@@ -1,16 +1,31 @@
 import type { Awaitable } from '../common/awaitable.js';
 import type { SentRequest } from '../common/errors.js';
-import { Engine } from './engine.js';
-import type { Job } from './messages/job.js';
+import { authenticate } from './interceptors/auth/authenticate.js';
+import { shareReplies } from './interceptors/cache/share.js';
+import { keepCookies } from './interceptors/cookies.js';
+import { decompress } from './interceptors/decompress.js';
+import { followRedirects } from './interceptors/redirects.js';
+import { withRetries } from './interceptors/retry.js';
+import { logExchanges } from './interceptors/verbose.js';
 import type { HydraResponse } from './messages/response.js';
+import type { ResponseHead, Send } from './messages/wire.js';
+import { Network } from './network/network.js';
+import { sendThrough } from './network/transport.js';
+import { Observer } from './observing/observer.js';
 import type { Stats } from './observing/stats.js';
+import { mergeOptions } from './options/merge.js';
 import type { HydraOptions, RequestOptions } from './options/options.js';
-import { callable } from './options/validate.js';
-import { Queue } from './queue.js';
-import { type HttpRequestOptions, PlainJob } from './request.js';
+import type { HttpRequestOptions } from './options/request.js';
+import { callable, validateHydraOptions, validateOptions } from './options/validate.js';
+import { Attempt } from './scheduling/attempt.js';
 import { Batch, type BatchOptions, type Items, type Outcome, type Task } from './scheduling/batch.js';
-import { type HydraStream, streamOf } from './stream.js';
-import type { ResponseHead } from './wire.js';
+import { Call } from './scheduling/call.js';
+import { type HydraStream, streamOf } from './scheduling/download.js';
+import type { Job } from './scheduling/job.js';
+import { PlainJob } from './scheduling/plain-job.js';
+import { Queue } from './scheduling/queue.js';
+import { Runner } from './scheduling/runner.js';
+import { Slots } from './scheduling/slots.js';
 
 /** A plain request for `hydra.queue`: a URL, or a URL with options. */
 export type QueuedRequest = string | URL | (HttpRequestOptions & { readonly url: string | URL });
@@ -19,18 +34,51 @@ type ShortcutOptions = Omit<HttpRequestOptions, 'method'>;
 
 /** A parallel HTTP client. It bounds, retries, caches and counts every call that goes through it. */
 export class Hydra {
-  readonly #engine: Engine;
+  readonly #options: HydraOptions;
+  readonly #network = new Network();
+  readonly #observer: Observer;
+  readonly #slots: Slots;
+  readonly #runner: Runner;
   readonly #queue: Queue;
 
   constructor(options: HydraOptions = {}) {
-    this.#engine = new Engine(options);
-    this.#queue = new Queue(this.#engine.slots.limit);
+    validateHydraOptions(options);
+    const { transport, onComplete, signal } = options;
+    const network = this.#network;
+    const observer = new Observer(onComplete);
+    const slots = new Slots(options);
+
+    // A request's way, from the outside in. Each hop of a redirect has its handshake, and each leg of that its cookies.
+    const interceptors: ((next: Send<Attempt>) => Send<Attempt>)[] = [
+      decompress,
+      followRedirects,
+      (next) => authenticate(next, network),
+      keepCookies,
+      logExchanges,
+    ];
+    const exchange: Send<Attempt> = transport ? sendThrough(transport, network.send) : network.send;
+    const send = interceptors.reduceRight((next, intercept) => intercept(next), exchange);
+    const run = shareReplies(
+      withRetries({
+        attempt: (call) => new Attempt(call, slots, send),
+        backOff(call, delay) {
+          observer.retrying(call, delay);
+          return call.sleep(delay, transport === undefined);
+        },
+      }),
+    );
+
+    this.#options = { ...options };
+    this.#observer = observer;
+    this.#slots = slots;
+    this.#runner = new Runner(run, observer, signal);
+    this.#queue = new Queue(slots.limit);
   }
 
   /** Sends a request. Any status is a response; a failure to get one is a `TransportError`. */
   request(url: string | URL, options: HttpRequestOptions = {}): Promise<HydraResponse> {
     try {
-      return this.send(new PlainJob(url, options, this.#engine.options));
+      return this.send(new PlainJob(url, options, this.#options));
     } catch (error) {
       return Promise.reject(error);
     }
@@ -73,9 +121,9 @@ export class Hydra {
 
   /** Sends a request and resolves as soon as the headers arrive. The body follows as it is read. */
   async stream(url: string | URL, options: HttpRequestOptions = {}): Promise<HydraStream> {
-    const call = this.#engine.createCall(new PlainJob(url, options, this.#engine.options), () => true);
-    await this.#engine.run(call);
-    return streamOf(call);
+    const call = this.#call(new PlainJob(url, options, this.#options), () => true);
+    await this.#runner.run(call);
+    return this.#streamOf(call);
   }
 
   /** Runs a task for each item, in parallel, and gives the outcomes in input order. A failed task is an outcome. */
@@ -122,19 +170,19 @@ export class Hydra {
 
   /** The figures so far, overall and per operation. */
   stats(): Stats {
-    const { statistics, slots } = this.#engine;
-    return statistics.snapshot(slots.active, slots.waiting);
+    return this.#observer.statistics.snapshot(this.#slots.active, this.#slots.waiting);
   }
 
   /** Waits for the calls under way, then closes the connections. A later call opens new ones. */
-  close(): Promise<void> {
-    return this.#engine.close();
+  async close(): Promise<void> {
+    await this.#runner.idle();
+    await this.#network.close();
   }
 
   /** @internal */
   send<Result>(job: Job<Result>): Promise<Result> {
     try {
-      return this.#engine.run(this.#engine.createCall(job));
+      return this.#runner.run(this.#call(job));
     } catch (error) {
       return Promise.reject(error);
     }
@@ -148,9 +196,9 @@ export class Hydra {
     job: Job<Result>,
     wantsStream: (head: ResponseHead) => boolean,
   ): Promise<{ result: Result } | { stream: HydraStream; request: SentRequest }> {
-    const call = this.#engine.createCall(job, wantsStream);
-    const result = await this.#engine.run(call);
-    return call.source ? { stream: streamOf(call), request: call.request as SentRequest } : { result };
+    const call = this.#call(job, wantsStream);
+    const result = await this.#runner.run(call);
+    return call.source ? { stream: this.#streamOf(call), request: call.request as SentRequest } : { result };
   }
 
   /**
@@ -158,11 +206,19 @@ export class Hydra {
    * @internal
    */
   resolve(options: RequestOptions): RequestOptions {
-    return this.#engine.resolve(options);
+    validateOptions(options, this.#options);
+    return mergeOptions<RequestOptions>(this.#options, options);
+  }
+
+  #call<Result>(job: Job<Result>, wantsStream?: Call['wantsStream']): Call<Result> {
+    return new Call(job, job.effective ?? this.resolve(job.options), wantsStream);
+  }
+
+  #streamOf(call: Call): HydraStream {
+    return streamOf(call, (error) => this.#runner.end(call, error !== undefined, error));
   }
 
   #batch<Item, Value>(items: Items<Item>, task: Task<Item, Value>, options: BatchOptions<Item, Value>) {
-    const { slots, options: defaults } = this.#engine;
-    return new Batch(items, task, options, { concurrency: slots.limit, logger: defaults.logger });
+    return new Batch(items, task, options, { concurrency: this.#slots.limit, logger: this.#options.logger });
   }
 }

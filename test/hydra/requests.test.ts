@@ -5,7 +5,7 @@ import { Readable } from 'node:stream';
 import { inspect } from 'node:util';
 import { Hydra, ParseError, TransportError, ValidationError } from 'soap-hydra';
 import { describe, expect, test } from 'vitest';
-import { mergeOptions } from '../../src/hydra/options/options.js';
+import { mergeOptions } from '../../src/hydra/options/merge.js';
 import { freePort } from '../support/programs.js';
 import { serve } from '../support/server.js';
 import { failureOf, job, reply, scratchFolder, testHydra } from './support.js';

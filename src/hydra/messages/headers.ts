@@ -1,5 +1,4 @@
 import { ValidationError } from '../../common/errors.js';
-import type { RequestOptions } from '../options/options.js';
 
 /** Response headers. Names are in lower case, and a repeated header is an array. */
 export type ResponseHeaders = Readonly<Record<string, string | string[] | undefined>>;
@@ -8,6 +7,13 @@ export type ResponseHeaders = Readonly<Record<string, string | string[] | undefi
 export interface RequestHeaders {
   readonly headers: Record<string, string>;
   readonly spelling: Map<string, string> | undefined;
+}
+
+/** The options that make headers. */
+export interface HeaderSettings {
+  readonly headers?: Readonly<Record<string, string | null | undefined>> | undefined;
+  readonly userAgent?: string | undefined;
+  readonly compression?: boolean | undefined;
 }
 
 const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
@@ -56,7 +62,7 @@ function lowerName(name: string): string {
 }
 
 /** The defaults, then the options' headers, then the message's own. */
-export function buildHeaders(options: RequestOptions, own: Readonly<Record<string, string>>): RequestHeaders {
+export function buildHeaders(options: HeaderSettings, own: Readonly<Record<string, string>>): RequestHeaders {
   const { userAgent, headers: given } = options;
   const headers: Record<string, string> = {
     'user-agent': userAgent === undefined ? 'soap-hydra' : headerValue(userAgent, 'userAgent'),
@@ -78,6 +84,12 @@ export function buildHeaders(options: RequestOptions, own: Readonly<Record<strin
     if (lower !== name) spelling = (spelling ?? new Map<string, string>()).set(lower, name);
   }
   return { headers, spelling };
+}
+
+/** Whether the options set or remove the header with this lower-case name. */
+export function hasHeader({ headers }: HeaderSettings, name: string): boolean {
+  for (const spelled in headers) if (headers[spelled] !== undefined && spelled.toLowerCase() === name) return true;
+  return false;
 }
 
 /** Adds a received header, of any spelling. */

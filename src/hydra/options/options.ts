@@ -1,14 +1,11 @@
 import type { Logger } from '../../common/logging.js';
-import type { CacheOptions } from '../cache-options.js';
-import type { CookieJar } from '../cookie-jar.js';
-import type { Completion } from '../events.js';
-import type { ProxyOptions, RedirectOptions, TlsOptions } from '../http-options.js';
-import type { Transport } from '../network/transport.js';
-import type { RateLimit } from '../rate-limit.js';
-import type { RetryOptions } from '../retry.js';
 import type { Auth } from './auth.js';
-
-export { mergeOptions } from '../merge.js';
+import type { CacheOptions } from './cache.js';
+import type { CookieJar } from './cookie-jar.js';
+import type { Completion } from './events.js';
+import type { ProxyOptions, RedirectOptions, TlsOptions } from './http.js';
+import type { RetryOptions } from './retry.js';
+import type { Transport } from './transport.js';
 
 export const DEFAULT_TIMEOUT = 60_000;
 export const DEFAULT_CONNECT_TIMEOUT = 10_000;
@@ -68,6 +65,14 @@ export interface RequestOptions {
   readonly verbose?: boolean | undefined;
   /** Sees every call once it has ended. A hydra's own hook runs as well as a nearer one. Default: none. */
   readonly onComplete?: ((completion: Completion) => void) | undefined;
+}
+
+/** At most `limit` requests start in any `interval`. Retries count. */
+export interface RateLimit {
+  /** How many requests. */
+  readonly limit: number;
+  /** In how many milliseconds. Default: 1,000. */
+  readonly interval?: number | undefined;
 }
 
 /** The settings of a hydra: its limits, and the defaults of every call through it. */

@@ -1,6 +1,6 @@
 import { ValidationError } from '../../common/errors.js';
 import { refuseUnknown } from '../../common/option-names.js';
-import { isFields } from '../merge.js';
+import { isFields } from '../messages/fields.js';
 import type { HydraOptions, RequestOptions } from './options.js';
 
 /** Throws unless a value that is present fits. Messages never repeat the value, which may be a secret. */

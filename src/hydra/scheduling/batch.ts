@@ -1,10 +1,10 @@
 import { setMaxListeners } from 'node:events';
 import type { Awaitable } from '../../common/awaitable.js';
+import { watchSignal } from '../../common/cancellable.js';
 import { ServiceError, ValidationError } from '../../common/errors.js';
+import { List } from '../../common/list.js';
 import { type Logger, messageOf, notify } from '../../common/logging.js';
 import { refuseUnknown } from '../../common/option-names.js';
-import { watchSignal } from '../cancel.js';
-import { List } from '../list.js';
 import * as check from '../options/validate.js';
 
 /** How one item's task ended. */

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { Readable } from 'node:stream';
 import { describe, expect, test } from 'vitest';
-import { digestCredentials, digestSession } from '../../../src/hydra/auth/digest.js';
-import { challengesOf } from '../../../src/hydra/auth/scheme.js';
+import { challengesOf } from '../../../src/hydra/messages/credentials/challenges.js';
+import { digestCredentials, digestSession } from '../../../src/hydra/messages/credentials/digest.js';
 import { serve } from '../../support/server.js';
 import { reply, testHydra } from '../support.js';
 

@@ -2,8 +2,8 @@ import { createHash, X509Certificate } from 'node:crypto';
 import { createServer } from 'node:http';
 import { Readable } from 'node:stream';
 import { expect, test } from 'vitest';
-import { md4 } from '../../../src/hydra/auth/md4.js';
-import { authenticateMessage } from '../../../src/hydra/auth/ntlm-messages.js';
+import { md4 } from '../../../src/hydra/messages/credentials/md4.js';
+import { authenticateMessage } from '../../../src/hydra/messages/credentials/ntlm.js';
 import { failureOf, listen, pem, range, serveTls, testHydra, textOf } from '../support.js';
 import { bindingServer, CHALLENGE, fieldOf, login } from './windows.js';
 

@@ -1,0 +1,23 @@
+/** A body that is produced while it is sent, afresh for each attempt. */
+export interface StreamedBody {
+  /** Its size in bytes. Without one it is sent in chunked encoding. */
+  readonly length?: number | undefined;
+  /** True when it can be read only once, so that it is never sent again. */
+  readonly once?: boolean | undefined;
+  open(): AsyncIterable<Uint8Array>;
+}
+
+/** What one attempt sends. */
+export interface Message {
+  /** Lower-case names. They win over the hydra's default headers. */
+  readonly headers: Record<string, string>;
+  readonly body?: string | Uint8Array | StreamedBody | undefined;
+}
+
+export function isStreamed(body: Message['body']): body is StreamedBody {
+  return typeof body === 'object' && 'open' in body;
+}
+
+export function isRepeatable(body: Message['body']): boolean {
+  return !(isStreamed(body) && body.once);
+}

@@ -1,0 +1,68 @@
+import { BlockList, isIP } from 'node:net';
+import { ValidationError } from '../../../common/errors.js';
+import { basicCredentials } from '../../messages/credentials/basic.js';
+import { type Target, targetOf } from '../../messages/target.js';
+import type { TlsOptions } from '../../options/http.js';
+import type { RequestOptions } from '../../options/options.js';
+
+/** The proxy settings in the environment. */
+export interface ProxyVariables {
+  readonly http: string | undefined;
+  readonly https: string | undefined;
+  readonly exceptions: string | undefined;
+}
+
+export function readProxyVariables(): ProxyVariables {
+  const read = (name: string) => (process.env[name] ?? process.env[name.toUpperCase()])?.trim() || undefined;
+  const all = read('all_proxy');
+  return { http: read('http_proxy') ?? all, https: read('https_proxy') ?? all, exceptions: read('no_proxy') };
+}
+
+/** A proxy that is ready to use. */
+export interface ProxyServer {
+  readonly target: Target;
+  readonly authorization: string | undefined;
+  readonly tunnel: boolean | undefined;
+  readonly tls: TlsOptions | undefined;
+}
+
+/** The proxy for a target: the option's, or else the environment's. */
+export function proxyFor(target: Target, option: RequestOptions['proxy'], variables: ProxyVariables) {
+  if (option !== undefined) return option ? serverOf(option, 'proxy') : undefined;
+  const address = target.secure ? variables.https : variables.http;
+  if (address === undefined || isExempt(target, variables.exceptions ?? '')) return undefined;
+  return serverOf(address, target.secure ? 'https_proxy' : 'http_proxy');
+}
+
+function serverOf(proxy: Exclude<RequestOptions['proxy'], false | undefined>, path: string): ProxyServer {
+  const { url, username, password, tunnel, tls } = typeof proxy === 'string' ? { url: proxy } : proxy;
+  if (/^socks/i.test(url) && url.includes('://')) {
+    throw new ValidationError('names a SOCKS proxy; give an HTTP proxy, or set the proxy option to false', { path });
+  }
+  const target = targetOf(url.includes('://') ? url : `http://${url}`, path);
+  const user = username ?? target.auth?.username;
+  const secret = password ?? target.auth?.password ?? '';
+  return { target, authorization: user === undefined ? undefined : basicCredentials(user, secret, path), tunnel, tls };
+}
+
+/** `no_proxy` lists hosts, domains and address ranges, with or without a port, or is `*`. */
+function isExempt({ hostname, port }: Target, exceptions: string): boolean {
+  return exceptions.split(/[\s,]+/).some((entry) => {
+    if (entry === '*') return true;
+    if (entry.includes('/')) return inRange(hostname, entry);
+    const [, name = entry, onlyPort] = (isIP(entry) ? null : /^(.+):(\d+)$/.exec(entry)) ?? [];
+    if (onlyPort !== undefined && Number(onlyPort) !== port) return false;
+    const domain = name.toLowerCase().replace(/^\*?\.|^\[|\]$/g, '');
+    return hostname === domain || (domain !== '' && !isIP(hostname) && hostname.endsWith(`.${domain}`));
+  });
+}
+
+function inRange(address: string, range: string): boolean {
+  const [network = '', bits = ''] = range.split('/');
+  const version = isIP(network);
+  if (version === 0 || isIP(address) !== version || !/^\d+$/.test(bits)) return false;
+  const family = version === 4 ? 'ipv4' : 'ipv6';
+  const list = new BlockList();
+  list.addSubnet(network, Math.min(Number(bits), version === 4 ? 32 : 128), family);
+  return list.check(address, family);
+}
