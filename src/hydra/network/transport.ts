@@ -13,7 +13,7 @@ import type { Sender } from './sender.js';
 export type { Transport, TransportRequest, TransportResponse };
 
 interface TransportSender extends Sender {
-  readonly call: Subject & { readonly wantsStream?: unknown };
+  readonly call: Subject & { readonly job: object; readonly wantsStream?: unknown };
 }
 
 /** Puts a transport in the place of the network. */
@@ -40,8 +40,9 @@ export function sendThrough(transport: Transport, network: Send<Sender>): Send<T
     };
     sender.sent = true;
     try {
-      const { operation } = sender.call;
-      const answer = transport({ method, url: target.url, headers: { ...headers }, operation, body, signal }, passOn);
+      const { operation, job } = sender.call;
+      const outgoing = { method, url: target.url, headers: { ...headers }, operation, body, signal };
+      const answer = transport(Object.defineProperty(outgoing, 'job', { value: job }), passOn);
       return receive(await sender.race(answer), target.url, sender);
     } catch (error) {
       const refused = error instanceof TransportError && error.code === 'ECONNREFUSED';

@@ -16,6 +16,7 @@ interface Observed extends Subject {
   readonly startedAt: number;
   readonly queued: number;
   readonly attempts: number;
+  readonly sent: boolean;
   readonly response: HydraResponse | undefined;
 }
 
@@ -47,7 +48,7 @@ export class Observer {
   }
 
   ended(call: Observed, threw: boolean, error: unknown): void {
-    const { options, response, queued, attempts } = call;
+    const { options, response, queued, attempts, sent } = call;
     const status = response?.status;
     const ok = !threw && !(call.plain && (status ?? 0) >= 400);
     const duration = performance.now() - call.startedAt - queued;
@@ -56,7 +57,7 @@ export class Observer {
 
     const hook = options.onComplete;
     if (hook === undefined && !ended.hasSubscribers) return;
-    const completion: Completion = { ...eventOf(call), ok, status, error, duration, queued, attempts, cached };
+    const completion: Completion = { ...eventOf(call), ok, status, error, duration, queued, attempts, sent, cached };
     if (hook) notify('onComplete', hook, completion, options.logger);
     if (this.hydraHook && this.hydraHook !== hook) notify('onComplete', this.hydraHook, completion, options.logger);
     ended.publish(completion);

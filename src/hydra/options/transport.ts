@@ -13,6 +13,11 @@ export interface TransportRequest {
   readonly body: Uint8Array;
   /** Fires when the attempt times out or is aborted. */
   readonly signal: AbortSignal;
+  /**
+   * The job that made the request, for the testing kit. Not enumerable.
+   * @internal
+   */
+  readonly job?: object | undefined;
 }
 
 /** One HTTP response, as it would come off the wire. */

@@ -53,6 +53,7 @@ export class Attempt extends Cancellable {
       this.#startClock();
       return this.#conclude(await this.send(request, this));
     } finally {
+      call.sent ||= this.sent;
       clearTimeout(this.#timer);
       if (this.#holdsSlot) this.slots.release(call.target.origin);
     }

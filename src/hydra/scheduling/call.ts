@@ -21,6 +21,8 @@ export class Call<Result = unknown> extends Cancellable {
   /** Milliseconds spent in the queue. */
   queued = 0;
   attempts = 0;
+  /** Whether a server may have received any of its attempts. */
+  sent = false;
   /** Whether the job is ready for the next attempt. */
   prepared = false;
   /** What the latest attempt sent and got. */

@@ -68,7 +68,8 @@ class Sharing {
     const result = await this.next(call);
     const { response, options, target } = call;
     // A reply that starts a session is no use to another jar without its cookie.
-    if (cache && response?.ok && !(options.cookies && response.headers['set-cookie'])) {
+    const startsSession = options.cookies && response?.headers['set-cookie'];
+    if (cache && response?.ok && !startsSession && call.job.keeps?.(result as Result) !== false) {
       await cache.set(key, response, target.url);
     }
     return result;
@@ -100,6 +101,8 @@ class Sharing {
       if ((flight.waiting === 0 || !call.reason) && flights.get(name) === flight) flights.delete(name);
       if (flight.waiting === 0 && call.reason) shared.cancel(abortError(shared));
       call.request = shared.request;
+      // A caller that leaves early cannot know what becomes of the request.
+      call.sent = shared.sent || call.reason !== undefined;
       call.queued = Math.min(shared.queued, performance.now() - call.startedAt);
       if (leads) call.attempts = shared.attempts;
       if (leads && !call.reason) call.response = shared.response;
