@@ -2,7 +2,7 @@ import { ValidationError } from '../common/errors.js';
 import { refuseSlips } from '../common/option-names.js';
 import { defaultHydra } from '../hydra/default.js';
 import type { Hydra } from '../hydra/hydra.js';
-import { mergeOptions } from '../hydra/options/options.js';
+import { mergeOptions } from '../hydra/options/merge.js';
 import { type ConnectionOptions, checkEndpoint, checkMessageOptions, type MessageOptions } from './options.js';
 
 /** What `SoapService` and `XmlRpcService` have in common. It holds no state that changes between calls. */

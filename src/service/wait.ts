@@ -1,6 +1,6 @@
+import { Cancellable, watchSignal } from '../common/cancellable.js';
 import { TimeoutError, TransportError } from '../common/errors.js';
 import { startTimer } from '../common/timers.js';
-import { Cancellable, watchSignal } from '../hydra/cancel.js';
 import { DEFAULT_TIMEOUT, type RequestOptions } from '../hydra/options/options.js';
 
 /** The result of a user's callback, unless the timeout passes or the signal fires first. */

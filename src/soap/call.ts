@@ -2,7 +2,7 @@ import type { Awaitable } from '../common/awaitable.js';
 import { andThen, inTurn, isThenable, raise } from '../common/awaitable.js';
 import { LimitError, ParseError, type ReceivedResponse, ValidationError } from '../common/errors.js';
 import type { Hydra } from '../hydra/hydra.js';
-import type { Message } from '../hydra/messages/job.js';
+import type { Message } from '../hydra/messages/message.js';
 import { XmlNode } from '../mapping/node.js';
 import type { Scope } from '../mapping/scope.js';
 import { type Answered, type ReplyDocument, ServiceCall } from '../service/call.js';

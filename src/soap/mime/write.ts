@@ -1,5 +1,5 @@
 import { ValidationError } from '../../common/errors.js';
-import type { Message } from '../../hydra/messages/job.js';
+import type { Message } from '../../hydra/messages/message.js';
 import { parseContentType } from '../../service/content-type.js';
 import type { Attachment } from './attachment.js';
 
