@@ -33,7 +33,15 @@ export default defineConfig({
       },
       { extends: true, test: { name: 'interop', include: ['test/interop/**/*.test.ts'], testTimeout: 120_000 } },
       { extends: true, test: { name: 'heap', include: ['test/**/small-heap.test.ts'] } },
-      { extends: true, test: { name: 'package', include: ['test/package/*.test.ts'], testTimeout: 120_000 } },
+      {
+        extends: true,
+        test: {
+          name: 'package',
+          include: ['test/package/*.test.ts'],
+          globalSetup: 'test/package/global-setup.ts',
+          testTimeout: 120_000,
+        },
+      },
     ],
   },
 });

@@ -1,48 +1,39 @@
-import { execFile } from 'node:child_process';
-import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fileURLToPath, pathToFileURL } from 'node:url';
-import { promisify } from 'node:util';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { pathToFileURL } from 'node:url';
+import { afterAll, beforeAll, describe, expect, inject, test } from 'vitest';
 import { answering, wrapped } from '../support/soap.js';
+import { blocksOf, ROOT, run, tool, write } from './support.js';
 
-const root = fileURLToPath(new URL('../../', import.meta.url));
-const run = async (cwd, command, ...args) => (await promisify(execFile)(command, args, { cwd })).stdout.trim();
+const SUBPATHS = ['testing', 'security', 'wsdl'];
+const node = process.execPath;
+const packed = inject('project');
+const cloned = mkdtempSync(join(tmpdir(), 'soap-hydra-user-'));
 
-async function pack(folder) {
-  await run(root, 'npm', 'pack', '--pack-destination', folder);
-  return join(
-    folder,
-    readdirSync(folder).find((name) => name.endsWith('.tgz')),
-  );
-}
+afterAll(() => rmSync(cloned, { recursive: true }));
+beforeAll(async () => {
+  write(cloned, { 'package.json': { private: true, type: 'module' } });
+  await run(cloned, 'npm', 'install', '--prefer-offline', `git+${pathToFileURL(ROOT)}`, '@types/node@20');
+}, 600_000);
 
 const call = (url) =>
   `new SoapService({ endpoint: '${url}', namespace: 'urn:example:shop' }).call('Op').then((reply) => console.log(reply.one('V', xs.int)));`;
 
 describe.each([
-  ['npm pack', pack],
-  ['a git URL', () => `git+${pathToFileURL(root)}`],
-])('installed from %s', (_, source) => {
-  const project = mkdtempSync(join(tmpdir(), 'soap-hydra-user-'));
-  afterAll(() => rmSync(project, { recursive: true }));
-  beforeAll(async () => {
-    writeFileSync(join(project, 'package.json'), '{ "private": true, "type": "module" }');
-    await run(project, 'npm', 'install', '--prefer-offline', await source(project), '@types/node@20');
-  }, 600_000);
-
+  ['npm pack', packed],
+  ['a git URL', cloned],
+])('installed from %s', (_, project) => {
   test('makes a call by import, and then exits by itself', async () => {
     const { url } = await answering(wrapped('<V>7</V>'));
     const script = `import { SoapService, xs } from 'soap-hydra'; ${call(url)}`;
-    expect(await run(project, process.execPath, '--input-type=module', '-e', script)).toBe('7');
+    expect(await run(project, node, '--input-type=module', '-e', script)).toBe('7');
   });
 
   test('makes a call by require', async () => {
     const { url } = await answering(wrapped('<V>7</V>'));
-    const others = "for (const entry of ['testing', 'security', 'wsdl']) require('soap-hydra/' + entry);";
-    const script = `const { SoapService, xs } = require('soap-hydra'); ${others} ${call(url)}`;
-    expect(await run(project, process.execPath, '--input-type=commonjs', '-e', script)).toBe('7');
+    const script = `const { SoapService, xs } = require('soap-hydra'); ${call(url)}`;
+    expect(await run(project, node, '--input-type=commonjs', '-e', script)).toBe('7');
   });
 
   test('has its command', async () => {
@@ -50,15 +41,39 @@ describe.each([
   });
 
   test("has declarations that compile, and that the README's example compiles and runs against", async () => {
-    const { url } = await answering(readFileSync(join(root, 'fixtures/shop/customer.xml')));
-    const [, example] = /```ts\n(.*?)```/s.exec(readFileSync(join(root, 'README.md'), 'utf8'));
-    writeFileSync(join(project, 'readme.ts'), example.replace('https://shop.example.com/soap', url));
-    writeFileSync(
-      join(project, 'entries.ts'),
-      ['testing', 'security', 'wsdl'].map((entry) => `export * as ${entry} from 'soap-hydra/${entry}';`).join('\n'),
-    );
+    const { url } = await answering(readFileSync(join(ROOT, 'fixtures/shop/customer.xml')));
+    const example = blocksOf('README.md').find(({ language }) => language === 'ts').code;
+    write(project, {
+      'readme.ts': example.replace('https://shop.example.com/soap', url),
+      'entries.ts': SUBPATHS.map((entry) => `export * as ${entry} from 'soap-hydra/${entry}';`).join('\n'),
+    });
     const options = ['--strict', '--module', 'nodenext', '--target', 'es2022', '--types', 'node'];
-    await run(project, join(root, 'node_modules/.bin/tsc'), ...options, 'readme.ts', 'entries.ts');
-    expect(await run(project, process.execPath, 'readme.js')).toContain('9007199254740993n');
+    await run(project, join(ROOT, 'node_modules/.bin/tsc'), ...options, 'readme.ts', 'entries.ts');
+    expect(await run(project, node, 'readme.js')).toContain('9007199254740993n');
   });
+});
+
+test.each(['soap-hydra', ...SUBPATHS.map((entry) => `soap-hydra/${entry}`)])(
+  'import and require of %s give the same values',
+  async (entry) => {
+    const script = `import('${entry}').then((imported) => assert.deepStrictEqual({ ...imported }, { ...require('${entry}') })).then(() => console.log('same'))`;
+    expect(await run(packed, node, '--input-type=commonjs', '-e', script)).toBe('same');
+  },
+);
+
+test('types resolve for every subpath, under node10, node16 and bundler', async () => {
+  const check = (...args) => run(packed, node, tool('attw'), inject('archive'), '--no-definitely-typed', ...args);
+  expect(await check('--exclude-entrypoints', 'vitest')).toContain('No problems found');
+  // vitest cannot be required, so neither can its matchers.
+  expect(await check('--entrypoints', 'vitest', '--ignore-rules', 'cjs-resolves-to-esm')).toContain(
+    'No problems found',
+  );
+});
+
+test('the shipped demo runs in place, and the shipped specs pass in a copy', async () => {
+  const shipped = join(packed, 'node_modules/soap-hydra/examples');
+  const bin = (name) => join(packed, 'node_modules/.bin', name);
+  expect(await run(packed, bin('tsx'), join(shipped, 'demo.ts'))).toContain('20 of 20 customers found');
+  cpSync(shipped, join(packed, 'examples'), { recursive: true });
+  expect(await run(packed, bin('vitest'), 'run', '--dir', 'examples')).toMatch(/Tests +\d+ passed/);
 });

@@ -15,7 +15,8 @@ test('every TypeScript block compiles as a module of its own', { timeout: 120_00
   mkdirSync(join(root, 'coverage'), { recursive: true });
   const folder = mkdtempSync(join(root, 'coverage', 'docs-'));
   onTestFinished(() => rmSync(folder, { recursive: true }));
-  for (const { path, text } of pages) {
+  // The files of the getting-started page import each other. npm run test:package compiles and runs them.
+  for (const { path, text } of pages.filter(({ path }) => path !== 'docs/getting-started.md')) {
     for (const block of text.matchAll(/^ *```(?:ts|typescript)\n(.*?)^ *```/gms)) {
       const line = text.slice(0, block.index).split('\n').length;
       writeFileSync(join(folder, `${path.replace(/\W/g, '-')}-line-${line}.ts`), `${block[1]}\nexport {};\n`);
