@@ -31,6 +31,8 @@ export class StubRequest {
   readonly body: Uint8Array;
   /** The body as text, whatever its encoding. Of a request with attachments, the envelope. */
   readonly text: string;
+  /** @internal The text before it was encrypted. */
+  readonly plainText: string;
   /** The MIME parts beside the envelope, or those of a form. */
   readonly attachments: readonly ReceivedAttachment[];
   /** The SOAP operation or XML-RPC method, or the label of a plain request. */
@@ -55,6 +57,7 @@ export class StubRequest {
     this.headers = headers;
     this.body = body;
     this.text = text;
+    this.plainText = text;
     this.attachments = attachments;
     this.operation = operation ?? call?.methodName;
     this.action = headers.soapaction?.replace(/^"|"$/g, '') ?? type.parameters.get('action');
@@ -69,7 +72,7 @@ export class StubRequest {
 
   /** @internal Where relative paths start. Throws a `ParseError` if the request is not XML. */
   get node(): XmlNode {
-    this.#node ??= openDocument(this.text, this.#settings.namespaces);
+    this.#node ??= openDocument(this.plainText, this.#settings.namespaces);
     return this.#node;
   }
 

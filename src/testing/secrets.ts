@@ -1,8 +1,8 @@
 import { scryptSync } from 'node:crypto';
 import { ValidationError } from '../common/errors.js';
-import { isSecretName as isSecretHeader, redactUrl } from '../common/secrets.js';
-import { isSecretName, REDACTED } from '../xml/write/redact.js';
-import { KnownSecrets } from './known-secrets.js';
+import { isListed, REDACTED, redactUrl } from '../common/secrets.js';
+import { KnownSecrets } from '../common/secrets-known.js';
+import { judge, SECRET_RULE, type Secret, type SecretRule } from './secret-rule.js';
 import { namesOf, type Place, type Rewrite, rewriteValues, textOf } from './xml/values.js';
 
 /** What recordings and error messages hide, beside the usual secret names and those in `redact`. */
@@ -15,22 +15,33 @@ export interface SecrecyOptions {
   readonly showParams?: boolean | undefined;
 }
 
-/** What to do with a value whose name says that it is secret. `isOwn` is false if only an element around it does. */
-export type OnSecret = (value: string, isOwn: boolean, place?: Place) => ReturnType<Rewrite>;
+/** What to do with a value whose name says that it is secret. Only one in XML has a place. */
+export type OnSecret = (value: string, secret: Secret, place?: Place) => ReturnType<Rewrite>;
+
+/** How to treat the values of a text. */
+export interface Treatment {
+  /** Default: the project's. */
+  readonly rule?: SecretRule | undefined;
+  /** Default: it is hidden. */
+  readonly onSecret?: OnSecret | undefined;
+}
 
 /** The parts of a signature, whose names look secret. They are public, and verification needs them. */
 const PUBLIC = /^(?:BinarySecurityToken|SecurityTokenReference|Signature)$/;
 const JSON_MEMBER = /("([^"\\]*(?:\\.[^"\\]*)*)"\s*:\s*)?(?:"([^"\\]*(?:\\.[^"\\]*)*)"|(-?\d[\d.eE+-]*))/g;
 const FORM = /^[\w%.*+~[\]-]+=[^\s<>"]*$/;
 const HIDDEN = /^\[(?:redacted|ignored)\b/;
+const HIDE: OnSecret = () => REDACTED;
 
 /** Finds and hides the secrets in one hydra's messages. */
 export class Secrets {
+  /** The values that the user listed. */
+  readonly listed: readonly string[];
   /** Those that the user listed, and those that replies have handed out. */
   readonly known = new KnownSecrets();
+  readonly showParams: boolean;
   readonly #names: string[] = [];
   readonly #keep: readonly string[];
-  readonly #showParams: boolean;
   readonly #fingerprints = new Map<string, string>();
 
   constructor({
@@ -44,9 +55,10 @@ export class Secrets {
         continue;
       throw new ValidationError('Expected an array of strings.', { path });
     }
-    for (const secret of secrets) this.known.add(secret ?? '');
-    this.#keep = keep.map((name) => name.toLowerCase());
-    this.#showParams = showParams;
+    this.listed = secrets.map((secret) => secret || '');
+    for (const secret of this.listed) this.known.add(secret);
+    this.#keep = keep;
+    this.showParams = showParams;
     this.addNames(redact);
   }
 
@@ -60,102 +72,98 @@ export class Secrets {
   }
 
   isKept(name: string): boolean {
-    return this.#keep.includes(name.toLowerCase());
+    return isListed(name, this.#keep);
   }
 
   /** Whether a header, a field of a form or a query parameter is secret. */
-  isSecretField(name: string): boolean {
-    return !this.isKept(name) && (isSecretHeader(name, this.#names) || isSecretName(name, this.#names));
+  isSecretField(name: string, rule = SECRET_RULE): boolean {
+    return !this.isKept(name) && rule.isSecretField(name, this.#names);
   }
 
   literals(text: string): string {
     return this.known.hide(text);
   }
 
-  url(url: string): string {
+  url(url: string, treatment: Treatment = {}): string {
     const queryAt = url.search(/\?|$/);
-    const query = this.#form(url.slice(queryAt), () => REDACTED);
-    return this.literals(redactUrl(url.slice(0, queryAt), this.#names) + query);
+    return this.literals(redactUrl(url.slice(0, queryAt), this.#names) + this.#form(url.slice(queryAt), treatment));
   }
 
   /**
    * A request's body without its secrets. An XML-RPC string with no name may be a password, so it is hidden too, or
    * replaced by a fingerprint that still tells one call from another.
    */
-  request(text: string, unnamed: 'hide' | 'fingerprint', onSecret?: OnSecret): string {
-    const hide: OnSecret = (value, _, place) =>
-      unnamed === 'fingerprint' && place && this.#mayBeRecordKey(place)
-        ? this.#fingerprint(this.literals(value))
-        : REDACTED;
-    return this.rewrite(text, onSecret ?? hide, (value, place) => {
+  request(text: string, unnamed: 'hide' | 'fingerprint', treatment: Treatment = {}): string {
+    return this.rewrite(text, treatment, (value, place) => {
       const shown = this.literals(value);
-      if (this.#showParams || !isUnnamedString(place) || HIDDEN.test(shown)) return shown;
-      return unnamed === 'hide' ? REDACTED : this.#fingerprint(shown);
+      if (this.showParams || !isUnnamedString(place) || HIDDEN.test(shown)) return shown;
+      return unnamed === 'hide' ? REDACTED : this.disguise(shown);
     });
   }
 
   /** Passes each value of XML, JSON or a form to one of two functions, by whether its name is secret. */
-  rewrite(text: string, onSecret: OnSecret, onOther: (value: string, place: Place) => string): string {
-    const inText = (value: string) => textOf(onSecret(value, true));
+  rewrite(text: string, treatment: Treatment, onOther: (value: string, place: Place) => string): string {
+    const { rule = SECRET_RULE, onSecret = HIDE } = treatment;
     const other = (value: string) => onOther(value, { levels: [] });
-    if (/^\s*[{[]/.test(text)) return other(this.#json(text, inText));
-    if (FORM.test(text)) return other(this.#form(text, inText));
+    if (/^\s*[{[]/.test(text)) return other(this.#json(text, treatment));
+    if (FORM.test(text)) return other(this.#form(text, treatment));
     if (!text.includes('<')) return other(text);
+    const judgeAt = this.#judge(rule);
     return rewriteValues(text, (value, place) => {
       const names = namesOf(place);
       const own = names.at(-1) ?? '';
       if (place.isLabel || (names[2] === 'Security' && names.some((name) => PUBLIC.test(name)))) return value;
       // The attributes of a secret element, such as its type, are not themselves secret.
-      const judged = place.attribute === undefined || place.attribute === 'value' ? names : [own];
-      if (!this.isKept(own) && judged.some((name) => this.#isSecret(name))) {
-        return onSecret(value, this.#isSecret(own), place);
-      }
+      const section = names[0] === 'Envelope' ? names.slice(0, 2) : [];
+      const judged = place.attribute === undefined || place.attribute === 'value' ? names : [...section, own];
+      const secret = this.isKept(own) ? undefined : judgeAt(judged);
+      if (secret) return onSecret(value, secret, place);
+      if (own === 'CipherValue') return value;
       // Many services carry a second document inside a string.
       const isDocument = value !== text && /^\s*(?:<[?\w]|\{\s*")/.test(value);
-      return onOther(isDocument ? this.rewrite(value, onSecret, other) : value, place);
-    });
-  }
-
-  #isSecret(name: string): boolean {
-    return !this.isKept(name) && isSecretName(name, this.#names);
-  }
-
-  /** A `Key` outside the Header and all secret elements. If it counted for nothing, one record would replay as another. */
-  #mayBeRecordKey(place: Place): boolean {
-    const names = namesOf(place);
-    const isListed = this.#names.some((name) => /^key$/i.test(name));
-    return (
-      !isListed &&
-      /^key$/i.test(names.pop() ?? '') &&
-      names[1] !== 'Header' &&
-      !names.some((name) => this.#isSecret(name))
-    );
-  }
-
-  #json(text: string, hide: (value: string) => string): string {
-    return text.replace(JSON_MEMBER, (member, start = '', name?: string, string?: string, number?: string) => {
-      if (name === undefined || !this.#isSecret(name)) return member;
-      const hidden = hide(string ?? number ?? '');
-      return start + (number !== undefined && !Number.isNaN(Number(hidden)) ? hidden : `"${hidden}"`);
-    });
-  }
-
-  #form(text: string, hide: (value: string) => string): string {
-    return text.replace(/[^?&]+/g, (pair) => {
-      const [[name, value] = ['', '']] = new URLSearchParams(pair);
-      return value !== '' && this.isSecretField(name) ? `${pair.split('=', 1)[0]}=${hide(value)}` : pair;
+      return onOther(isDocument ? this.rewrite(value, treatment, other) : value, place);
     });
   }
 
   /** Slow to compute, so that guessing at a password is slow too. */
-  #fingerprint(value: string): string {
-    if (HIDDEN.test(value)) return value;
-    let fingerprint = this.#fingerprints.get(value);
-    if (fingerprint === undefined) {
-      fingerprint = `[redacted ${scryptSync(value, 'soap-hydra recording', 5, { N: 2048 }).toString('hex')}]`;
-      this.#fingerprints.set(value, fingerprint);
-    }
+  fingerprint(value: string): string {
+    const fingerprint =
+      this.#fingerprints.get(value) ?? scryptSync(value, 'soap-hydra recording', 5, { N: 2048 }).toString('hex');
+    this.#fingerprints.set(value, fingerprint);
     return fingerprint;
+  }
+
+  /** A stand-in that is the same only for the same value. */
+  disguise(value: string): string {
+    return HIDDEN.test(value) ? value : `[redacted ${this.fingerprint(value)}]`;
+  }
+
+  /** A document repeats its few names many times, so each is looked at once. */
+  #judge(rule: SecretRule): (names: readonly string[]) => Secret | undefined {
+    const judged = new Map<string, ReturnType<SecretRule['secrecyOf']>>();
+    const secrecy = (name: string) => {
+      if (!judged.has(name)) judged.set(name, this.isKept(name) ? undefined : rule.secrecyOf(name, this.#names));
+      return judged.get(name);
+    };
+    return (names) => judge(names, secrecy);
+  }
+
+  #json(text: string, { rule = SECRET_RULE, onSecret = HIDE }: Treatment): string {
+    const judgeAt = this.#judge(rule);
+    return text.replace(JSON_MEMBER, (member, start = '', name?: string, string?: string, number?: string) => {
+      const secret = name === undefined ? undefined : judgeAt([name]);
+      if (!secret) return member;
+      const hidden = textOf(onSecret(string ?? number ?? '', secret));
+      return start + (number !== undefined && !Number.isNaN(Number(hidden)) ? hidden : `"${hidden}"`);
+    });
+  }
+
+  #form(text: string, { rule, onSecret = HIDE }: Treatment): string {
+    return text.replace(/[^?&]+/g, (pair) => {
+      const [[name, value] = ['', '']] = new URLSearchParams(pair);
+      const secret = value !== '' && this.isSecretField(name, rule) && judge([name], () => 'all');
+      return secret ? `${pair.split('=', 1)[0]}=${textOf(onSecret(value, secret))}` : pair;
+    });
   }
 }
 

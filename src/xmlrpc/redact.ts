@@ -3,16 +3,11 @@ import type { KnownSecrets } from '../common/secrets-known.js';
 import { redactXml, secretsInXml } from '../xml/write/redact.js';
 import { replacePieces, spelledValue } from '../xml/write/redact-pieces.js';
 
-const SIGNS_IN = /log[-_.]?[io]n|sign[-_.]?[io]n|auth(?!or(?!i[sz]))|session/i;
-
-/** Whether a method's name says that it takes or gives credentials. */
-export function signsIn(method: string): boolean {
-  return SIGNS_IN.test(method);
-}
+const LOGS_IN = /log[-_.]?[io]n|sign[-_.]?[io]n|auth(?!or(?!i[sz]))/i;
 
 /** Whether a method's result is likely to be a credential, which has no name to be known by. */
 export function givesSecret(method: string, extraNames: readonly string[] | undefined): boolean {
-  return signsIn(method) || isSecretName(method, extraNames);
+  return LOGS_IN.test(method) || /session/i.test(method) || isSecretName(method, extraNames);
 }
 
 /** Hides every value, and leaves the method, the member names and the types. */
@@ -31,9 +26,14 @@ export function redactReply(
   return isSecret ? redactValues(xml) : redactXml(xml, extraNames, known);
 }
 
-/** The credentials in a call: its secret members, and every value of a login, since any may be the password. */
+/** The credentials in a call. */
 export function secretsInCall(xml: string, extraNames: readonly string[] | undefined): string[] {
-  const secrets = secretsInXml(xml, extraNames);
+  return [...secretsInXml(xml, extraNames), ...loginValues(xml)];
+}
+
+/** Every value that a call passes to a login, since any may be the password. */
+export function loginValues(xml: string): string[] {
+  const secrets: string[] = [];
   let method = '';
   let namesMethod = false;
   const noteName = (name: string, element: string): void => {
@@ -43,7 +43,7 @@ export function secretsInCall(xml: string, extraNames: readonly string[] | undef
   };
   const noteValue = (source: string): string => {
     if (namesMethod) method = source;
-    else if (signsIn(method)) secrets.push(spelledValue(source));
+    else if (LOGS_IN.test(method)) secrets.push(spelledValue(source));
     namesMethod = false;
     return source;
   };

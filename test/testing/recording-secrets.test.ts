@@ -17,7 +17,7 @@ test('no secret is saved, and a replay needs none of them', async () => {
     '<Inner>&lt;a&gt;&lt;Password&gt;pw-inner&lt;/Password&gt;&lt;/a&gt;</Inner><!-- pw-body -->';
   const headers = { 'set-cookie': 'sid=pw-cookie; Path=/', 'x-auth-token': 'pw-header' };
   const { url } = await serve((_request, reply) => reply.writeHead(200, headers).end(envelope(content)));
-  const { run, saved } = studio({ keep: ['NextPageToken'] });
+  const { run, saved } = studio({ keep: ['NextPageToken'], logger: { debug() {}, warn() {} } });
   const call = (mode, pw: string) =>
     soap(run(mode, { secrets: [`${pw}-listed`, undefined] }), {
       endpoint: `${url}/${pw}-listed?apikey=${pw}-query`,

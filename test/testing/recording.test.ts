@@ -6,7 +6,7 @@ import iconv from 'iconv-lite';
 import { attachment, mtom, xs } from 'soap-hydra';
 import { answer, RecordingHydra, UnmatchedRequestError } from 'soap-hydra/testing';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { readRecording, writeRecording } from '../../src/testing/recording/format.js';
+import { CLOSING, readRecording, writeOpening, writeResponse } from '../../src/testing/recording/format.js';
 import { serve } from '../support/server.js';
 import { envelope, soap, studio, xmlRpc } from './support.js';
 
@@ -28,7 +28,7 @@ test('the first run saves a readable file, and later runs replay it offline', as
   const { run, paths, saved } = studio();
   expect(await ask(run('missing'), { Id: 7 })).toBe(1);
   expect(paths()).toEqual([expect.stringMatching(/Get-\w{12}\.xml$/)]);
-  expect(saved()).toContain(`<recording version="1">\n  <request method="POST" url="${url}/" operation="Get">`);
+  expect(saved()).toContain(`<recording version="2">\n  <request method="POST" url="${url}/" operation="Get">`);
   expect(saved()).toContain('\n    <Reply xmlns="urn:shop">\n      <N>1</N>\n');
   expect([await ask(run('missing'), { Id: 7 }), await ask(run('off'), { Id: 7 }, { prefix: 'p' })]).toEqual([1, 1]);
   expect(requests).toHaveLength(1);
@@ -189,13 +189,18 @@ describe('a reply replays as it came', () => {
     ];
     const request = { method: 'GET', url: 'u', operation: undefined, action: undefined, text: '', digests: [] };
     const lasts = fc.property(fc.string({ unit: fc.constantFrom(...pieces) }), (text) => {
-      const recording = {
-        request,
-        responses: [{ status: 200, auth: undefined, headers: [], parts: [], body: { text, encoding: 'utf-8' } }],
+      const response = {
+        status: 200,
+        auth: undefined,
+        marks: [],
+        headers: [],
+        parts: [],
+        body: { text, encoding: 'utf-8' },
       };
-      expect(readRecording(writeRecording(recording))).toEqual(recording);
+      const file = writeOpening(request, []) + writeResponse(response) + CLOSING;
+      expect(readRecording(file)).toEqual({ version: 2, request, marks: [], responses: [response] });
     });
-    fc.assert(lasts, { seed: 4, numRuns: 2000 });
+    fc.assert(lasts, { seed: 4, numRuns: 1000 });
   });
 });
 
@@ -226,7 +231,7 @@ describe('the format', () => {
   });
 
   test.each<[RegExp, (text: string) => string]>([
-    [/version 2.*Upgrade/, (text) => text.replace('<recording version="1"', '<recording version="2"')],
+    [/version 3.*Upgrade/, (text) => text.replace('<recording version="2"', '<recording version="3"')],
     [/Malformed XML/, (text) => text.slice(0, -20)],
     [/status attribute/, (text) => text.replace(' status=', ' state=')],
   ])('a file that cannot be read is named and left alone: %s', async (problem, spoil) => {

@@ -1,21 +1,20 @@
-import { randomUUID } from 'node:crypto';
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ParseError } from '../../common/errors.js';
 import { decodeXml } from '../../xml/read/decode.js';
-import { readRecording, writeRecording } from './format.js';
+import { readRecording } from './format.js';
 import type { RecordedRequest, Recording } from './model.js';
 import { sha256 } from './requests.js';
 
-/** The recordings in a folder, by the paths of their files. The names mean nothing, so people may change them. */
-export function loadRecordings(folder: string): Map<string, Recording> {
+/** A recording from an earlier run. */
+export interface Stored extends Recording {
+  readonly path: string;
+}
+
+/** The recordings in a folder. The names mean nothing, so people may change them. */
+export function loadRecordings(folder: string): Stored[] {
   const names = existsSync(folder) ? readdirSync(folder).filter((name) => /\.xml$/i.test(name)) : [];
-  const recordings = new Map<string, Recording>();
-  for (const path of names.sort().map((name) => join(folder, name))) {
-    const recording = load(path);
-    if (recording) recordings.set(path, recording);
-  }
-  return recordings;
+  return names.sort().flatMap((name) => load(join(folder, name)) ?? []);
 }
 
 /** Such as `GetCustomer-3f9a1c0b72de.xml`. */
@@ -27,22 +26,17 @@ export function newPath(folder: string, request: RecordedRequest, key: string): 
   return join(folder, `${name}-${sha256(key).slice(0, 12)}.xml`);
 }
 
-/** Through a rename, so that another test process never reads half a file. */
-export function saveRecording(path: string, recording: Recording): void {
-  const draft = `${path}.${randomUUID()}.tmp`;
-  mkdirSync(join(path, '..'), { recursive: true });
-  writeFileSync(draft, writeRecording(recording));
-  renameSync(draft, path);
-}
-
-function load(path: string): Recording | undefined {
+function load(path: string): Stored | undefined {
   const bytes = readFileSync(path);
   // The folder may hold fixtures too, in any state.
   if (!/<recording[\s>]/.test(bytes.toString('latin1').replaceAll('\0', ''))) return undefined;
   try {
-    return readRecording(decodeXml(bytes));
+    const recording = readRecording(decodeXml(bytes));
+    return recording && { ...recording, path };
   } catch (error) {
     if (!(error instanceof ParseError)) throw error;
+    // Another test process may be adding a response.
+    if (!readFileSync(path).equals(bytes)) return load(path);
     const problem = error.message.replace(/ Set replyEncoding.*/, ' Save it as UTF-8.');
     throw new ParseError(`Cannot read the recording ${path}. ${problem} Delete it to record it again.`, error);
   }

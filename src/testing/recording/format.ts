@@ -7,22 +7,32 @@ import { Markup, type OutChild, OutElement } from '../../xml/write/element.js';
 import { cdataSections } from '../../xml/write/escape.js';
 import { writeXml, xmlDeclaration } from '../../xml/write/writer.js';
 import { indent, unindent } from '../xml/indent.js';
-import type { RecordedBody, RecordedEntity, RecordedResponse, Recording } from './model.js';
+import type { Mark, RecordedBody, RecordedEntity, RecordedRequest, RecordedResponse, Recording } from './model.js';
 
-const VERSION = '1';
+/** The end of every file. */
+export const CLOSING = '</recording>\n';
+const VERSION = 2;
 const XML_SIGNATURE = 'http://www.w3.org/2000/09/xmldsig#';
 /** What XML cannot hold, not even as a reference. */
 const ILLEGAL = /([^\t\n\r\x20-\uD7FF\uE000-\uFFFD\u{10000}-\u{10FFFF}])/u;
 
-/** Bodies are CDATA, so that they stay as they came even when they are malformed, or the file is reformatted. */
-export function writeRecording({ request, responses }: Recording): string {
-  const { text, digests, ...line } = request;
+/**
+ * A file up to its first response. Bodies are CDATA, so that they stay as they came even when they are malformed, or
+ * the file is reformatted.
+ */
+export function writeOpening({ text, digests, ...line }: RecordedRequest, marks: readonly Mark[]): string {
   const content = [
     ...(text === '' ? [] : [writeText(text, undefined)]),
     ...digests.map((sha256) => element('binary', { sha256 })),
+    ...marks.map(writeMark),
   ];
-  const children = [block('request', line, content, 1), ...responses.map(writeResponse)];
-  return `${xmlDeclaration()}\n${writeXml(block('recording', { version: VERSION }, children, 0))}\n`;
+  return `${xmlDeclaration()}\n<recording version="${VERSION}">\n  ${writeXml(block('request', line, content, 1))}\n`;
+}
+
+export function writeResponse(response: RecordedResponse): string {
+  const parts = response.parts.map((part) => block('part', {}, writeEntity(part), 2));
+  const content = [...response.marks.map(writeMark), ...writeEntity(response), ...parts];
+  return `  ${writeXml(block('response', { status: String(response.status), auth: response.auth }, content, 1))}\n`;
 }
 
 /** `undefined` for XML that is something else, such as a fixture in the same folder. */
@@ -30,14 +40,16 @@ export function readRecording(xml: string): Recording | undefined {
   const root = parseXml(xml).child('', 'recording');
   if (!root) return undefined;
   const version = required(root, 'version');
-  if (version !== VERSION) {
-    throw new ParseError(`It is of version ${version}, and this release reads version ${VERSION}. Upgrade soap-hydra.`);
+  if (version !== '1' && version !== '2') {
+    throw new ParseError(`It is of version ${version}, and this release reads up to ${VERSION}. Upgrade soap-hydra.`);
   }
   const request = root.child('', 'request');
   const responses = named(root, 'response').map(readResponse);
   if (!request || responses.length === 0) throw new ParseError('It needs a <request> and a <response>.');
   const body = request.child('', 'body');
   return {
+    version: version === '1' ? 1 : 2,
+    marks: readMarks(request),
     request: {
       method: required(request, 'method'),
       url: required(request, 'url'),
@@ -50,21 +62,31 @@ export function readRecording(xml: string): Recording | undefined {
   };
 }
 
-function writeResponse(response: RecordedResponse): OutElement {
-  const parts = response.parts.map((part) => block('part', {}, writeEntity(part), 2));
-  return block(
-    'response',
-    { status: String(response.status), auth: response.auth },
-    [...writeEntity(response), ...parts],
-    1,
-  );
-}
-
 function readResponse(response: XmlElement): RecordedResponse {
   const status = required(response, 'status');
   if (!/^\d{3}$/.test(status)) throw new ParseError(`"${status}" is no HTTP status.`);
   const parts = named(response, 'part').map(readEntity);
-  return { ...readEntity(response), status: Number(status), auth: response.attribute('auth'), parts };
+  return {
+    ...readEntity(response),
+    status: Number(status),
+    auth: response.attribute('auth'),
+    marks: readMarks(response),
+    parts,
+  };
+}
+
+function writeMark({ name, fingerprints }: Mark): OutElement {
+  return element('hidden', {
+    name: name.replace(new RegExp(ILLEGAL, 'gu'), ' '),
+    fingerprints: fingerprints.join(' '),
+  });
+}
+
+function readMarks(parent: XmlElement): Mark[] {
+  return named(parent, 'hidden').map((mark) => ({
+    name: required(mark, 'name'),
+    fingerprints: required(mark, 'fingerprints').split(' '),
+  }));
 }
 
 function writeEntity({ headers, body }: RecordedEntity): OutElement[] {

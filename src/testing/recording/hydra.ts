@@ -1,7 +1,8 @@
+import { unescape as unescapeUrl } from 'node:querystring';
 import { ValidationError } from '../../common/errors.js';
 import { refuseUnknown } from '../../common/option-names.js';
+import { hasRedaction } from '../../common/secrets.js';
 import type { TransportResponse } from '../../hydra/network/transport.js';
-import { REDACTED } from '../../xml/write/redact.js';
 import { toPath } from '../fixture.js';
 import type { StubRequest } from '../request.js';
 import { STUB_OPTION_NAMES, StubHydra, type StubHydraOptions } from '../stub-hydra.js';
@@ -39,7 +40,7 @@ export class RecordingHydra extends StubHydra {
     }
     if (!Array.isArray(ignore)) throw new ValidationError('Expected an array of names.', { path: 'ignore' });
     this.#mode = mode;
-    this.#recorder = new Recorder(toPath(recordings), this.secrets, ignore);
+    this.#recorder = new Recorder(toPath(recordings), this.secrets, ignore, others.logger);
   }
 
   /** @internal */
@@ -48,18 +49,21 @@ export class RecordingHydra extends StubHydra {
     send: () => Promise<TransportResponse>,
   ): Promise<TransportResponse> {
     const cue = this.#recorder.cue(request);
-    const replayed = this.#mode === 'all' ? undefined : this.#recorder.replay(cue);
-    if (replayed) return replayed;
+    if (this.#mode === 'all') return this.#recorder.record(cue, send, true);
     // The server would refuse a token that came out of a recording, and the refusal would be saved for good.
-    const hasStandIn = [request.text, ...Object.values(request.headers)].some((text) => text.includes(REDACTED));
-    if (this.#mode === 'all' || (this.#mode === 'missing' && !hasStandIn)) {
-      return this.#recorder.record(cue, send, this.#mode === 'all');
-    }
+    const hasStandIn = [request.plainText, unescapeUrl(request.url), ...Object.values(request.headers)].some(
+      hasRedaction,
+    );
+    const maySend = this.#mode === 'missing' && !hasStandIn;
+    const replayed = this.#recorder.replay(cue, !maySend);
+    if (replayed && 'status' in replayed) return replayed;
+    if (maySend && !replayed) return this.#recorder.record(cue, send, false);
     const advice =
       this.#mode === 'off'
         ? 'Recording is off, as it is by default in CI. Run with SOAP_HYDRA_RECORD=missing, and commit the file.'
         : 'It holds a redacted value from a replayed reply. Run with SOAP_HYDRA_RECORD=all to record both anew.';
-    throw this.unmatched(request, 'No recording matches', `${this.#recorder.showNearest(cue)}\n\n${advice}`);
+    const nearest = replayed?.clash ?? this.#recorder.shelf.showNearest(cue);
+    throw this.unmatched(request, 'No recording matches', `${nearest}\n\n${advice}`);
   }
 }
 

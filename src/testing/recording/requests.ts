@@ -4,7 +4,7 @@ import { parseXml } from '../../xml/read/reader.js';
 import type { XmlElement } from '../../xml/tree/tree.js';
 import { readIso8601 } from '../../xmlrpc/dates.js';
 import { type StubRequest, unlessMalformed } from '../request.js';
-import type { Secrets } from '../secrets.js';
+import type { Secrets, Treatment } from '../secrets.js';
 import { normalizeElement } from '../xml/normalize.js';
 import { namesOf, type Place, rewriteValues } from '../xml/values.js';
 import type { RecordedRequest } from './model.js';
@@ -21,24 +21,28 @@ const RECENT = 5 * 60_000;
 export class RequestRules {
   readonly #secrets: Secrets;
   readonly #ignore: readonly string[];
+  readonly #treatment: Treatment | undefined;
 
-  constructor(secrets: Secrets, ignore: readonly string[]) {
+  constructor(secrets: Secrets, ignore: readonly string[], treatment?: Treatment) {
+    this.#treatment = treatment;
     this.#secrets = secrets;
     this.#ignore = ignore.map((name) => name.toLowerCase());
   }
 
   /** The request as it is stored. */
   record(request: StubRequest): RecordedRequest {
-    const { method, url, operation, action, attachments, body, headers } = request;
+    const { method, url, operation, action, attachments, body, headers, plainText } = request;
     const isBinary = attachments.length === 0 && 'bytes' in toBody(body, headers['content-type']);
     const shown = attachments.filter((part) => !this.#isSecretField(part.headers['content-disposition']));
     const digests = (isBinary ? [body] : shown.map(({ bytes }) => bytes)).map(sha256);
     const partNumbers = new Map(attachments.map(({ id }, index) => [`cid:${id}`, `cid:${index + 1}`]));
-    const text = rewriteValues(isBinary ? '' : request.text, (value, place) => {
+    const text = rewriteValues(isBinary ? '' : plainText, (value, place) => {
       if (value.startsWith('cid:')) return partNumbers.get(unescapeUrl(value)) ?? value;
       return CLOCK_NAME.test(namesOf(place).at(-1) ?? '') && isNow(value) ? IGNORED : value;
     });
-    return this.#mask({ method, url, operation, action: action || undefined, text, digests });
+    const masked = this.#mask({ method, url, operation, action: action || undefined, text, digests });
+    // What was sent encrypted must not be saved in the clear.
+    return plainText === request.text ? masked : { ...masked, text: '', digests: [sha256(this.keyOf(masked))] };
   }
 
   /** Equal for requests that match. Stored ones pass the rules again, since `ignore` and `redact` may have grown. */
@@ -49,20 +53,27 @@ export class RequestRules {
     return [`${method} ${url}`, `action ${action}`, content, ...digests.map((digest) => `binary ${digest}`)].join('\n');
   }
 
+  /** Whether the `ignore` option has this name. */
+  ignores(name: string): boolean {
+    return this.#ignore.includes(name.toLowerCase());
+  }
+
   #mask(request: RecordedRequest): RecordedRequest {
     const text = rewriteValues(request.text, (value, place) => (this.#isVolatile(place) ? IGNORED : value));
     const url = request.url.replace(/(?<=[?&])([^=&]+)=[^&]*/g, (pair, name: string) => {
-      return this.#ignore.includes(name.toLowerCase()) || /^(?:nonce|timestamp)$/i.test(name)
-        ? `${name}=${IGNORED}`
-        : pair;
+      return this.ignores(name) || /^(?:nonce|timestamp)$/i.test(name) ? `${name}=${IGNORED}` : pair;
     });
-    return { ...request, url: this.#secrets.url(url), text: this.#secrets.request(text, 'fingerprint') };
+    return {
+      ...request,
+      url: this.#secrets.url(url, this.#treatment),
+      text: this.#secrets.request(text, 'fingerprint', this.#treatment),
+    };
   }
 
   #isVolatile(place: Place): boolean {
     if (place.isLabel) return false;
     const names = namesOf(place);
-    if (names.some((name) => this.#ignore.includes(name.toLowerCase()))) return true;
+    if (names.some((name) => this.ignores(name))) return true;
     if (names[0] !== 'Envelope') return false;
     // A signer gives an Id to the Body and to each header block that it signs.
     if (place.attribute === 'Id' && place.levels.length === (names[1] === 'Header' ? 3 : 2)) return true;
@@ -70,7 +81,7 @@ export class RequestRules {
   }
 
   #isSecretField(disposition = ''): boolean {
-    return this.#secrets.isSecretField(/;\s*name="([^"]*)"/.exec(disposition)?.[1] ?? '');
+    return this.#secrets.isSecretField(/;\s*name="([^"]*)"/.exec(disposition)?.[1] ?? '', this.#treatment?.rule);
   }
 }
 

@@ -1,15 +1,14 @@
 import { brotliDecompressSync, gunzipSync, inflateRawSync, inflateSync } from 'node:zlib';
+import { REDACTED } from '../../common/secrets.js';
 import { addHeader, type ResponseHeaders, valuesOf } from '../../hydra/messages/headers.js';
 import type { TransportResponse } from '../../hydra/network/transport.js';
 import { parseContentType } from '../../service/content-type.js';
 import { type ReceivedAttachment, readMultipart } from '../../soap/mime/read.js';
 import { replayHeader } from '../../soap/replay.js';
-import { REDACTED } from '../../xml/write/redact.js';
-import { type StubRequest, unlessMalformed } from '../request.js';
+import { unlessMalformed } from '../request.js';
 import type { Secrets } from '../secrets.js';
 import type { HeaderList, RecordedBody, RecordedEntity, RecordedResponse } from './model.js';
-import { ReplySecrets } from './reply-secrets.js';
-import { authStepOf } from './requests.js';
+import type { ReplySecrets } from './reply-secrets.js';
 import { bytesOf, toBody } from './text.js';
 
 /** They describe one transfer, and not the reply. */
@@ -18,8 +17,11 @@ const BOUNDED = { maxOutputLength: 256 * 1024 * 1024 };
 const NO_BODY: RecordedBody = { text: '', encoding: 'utf-8' };
 
 /** A response as it is stored: decompressed, split into its parts, and without its secrets. */
-export function recordResponse(response: TransportResponse, request: StubRequest, secrets: Secrets): RecordedResponse {
-  const hidden = new ReplySecrets(secrets, request);
+export function recordResponse(
+  response: TransportResponse,
+  secrets: Secrets,
+  hidden: ReplySecrets,
+): Omit<RecordedResponse, 'auth' | 'marks'> {
   const { headers, body } = decompressed(response);
   const [contentType] = valuesOf(headers['content-type']);
   const type = parseContentType(contentType);
@@ -54,7 +56,6 @@ export function recordResponse(response: TransportResponse, request: StubRequest
   const parts = multipart ? [multipart.root, ...multipart.others].map((part, at) => recordPart(part, at === 0)) : [];
   return {
     status: response.status,
-    auth: authStepOf(request),
     parts,
     body: multipart ? NO_BODY : recordBody(body, contentType),
     headers: recordHeaders(headers),

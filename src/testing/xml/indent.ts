@@ -1,4 +1,5 @@
-import { isBlank, type Token, tokenize } from './tokens.js';
+import type { Piece } from '../../xml/write/redact-pieces.js';
+import { isBlank, tokenize } from './tokens.js';
 
 const MAX_LEVELS = 40;
 
@@ -28,7 +29,7 @@ export function unindent(xml: string): string {
 }
 
 /** Only between two pieces of markup, and never inside an empty element, where it would become the value. */
-function breaksLine(before: Token | undefined, after: Token | undefined): boolean {
+function breaksLine(before: Piece | undefined, after: Piece | undefined): boolean {
   if (!before || !after || before.kind === 'text' || after.kind === 'text') return false;
   return !(before.kind === 'start' && after.kind === 'end');
 }

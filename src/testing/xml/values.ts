@@ -1,10 +1,8 @@
 import { localNameOf } from '../../xml/values/names.js';
 import { escapeAttribute, escapeText } from '../../xml/write/escape.js';
-import { decodeReferences } from '../../xmlrpc/read/references.js';
-import { isBlank, type Token, tokenize } from './tokens.js';
+import { labelOf, type Piece, replaceAttributes, spelledValue } from '../../xml/write/redact-pieces.js';
+import { isBlank, tokenize } from './tokens.js';
 
-const ATTRIBUTE = /(?<=\s)([^\s=]+)(\s*=\s*)(?:"([^"]*)"|'([^']*)')/g;
-const CDATA_OR_REFERENCE = /<!\[CDATA\[([\s\S]*?)(?:\]\]>|$)|&(?:amp|lt|gt|quot|apos|#0*\d{1,6}|#x0*[\da-fA-F]{1,5});/g;
 const NAMES_A_VALUE = /^(?:name|key)$/i;
 
 /** An element around a value. */
@@ -33,11 +31,11 @@ export function rewriteValues(xml: string, rewrite: Rewrite): string {
   const tokens = tokenize(xml);
   const labels = labelsIn(tokens);
   const levels: Level[] = [];
-  const rewriteToken = (token: Token): string => {
+  const rewriteToken = (token: Piece): string => {
     const { kind, source } = token;
     if (kind === 'end') levels.pop();
     if (kind === 'start' || kind === 'empty') {
-      levels.push({ name: nameOf(token), label: labels.get(token) ?? labelAttribute(source) });
+      levels.push({ name: token.name, label: labels.get(token) ?? labelOf(source) });
       const tag = rewriteAttributes(source, levels, rewrite);
       if (kind === 'empty') levels.pop();
       return tag;
@@ -46,7 +44,7 @@ export function rewriteValues(xml: string, rewrite: Rewrite): string {
       return `<!--${textOf(rewrite(source.slice(4, -3), { levels: [] }))}-->`;
     }
     if (kind !== 'text' || isBlank(source)) return source;
-    const value = decode(source);
+    const value = spelledValue(source);
     const changed = rewrite(value, { levels, isLabel: labels.has(token) });
     if (typeof changed !== 'string') return `${escapeText(changed.value)}<?note ${changed.note}?>`;
     return changed === value ? source : escapeText(changed);
@@ -63,47 +61,33 @@ export function namesOf({ levels, attribute }: Place): string[] {
 }
 
 function rewriteAttributes(tag: string, levels: readonly Level[], rewrite: Rewrite): string {
-  return tag.replace(ATTRIBUTE, (whole, name: string, equals: string, double?: string, single?: string) => {
-    if (/^xmlns(?::|$)/.test(name)) return whole;
-    const value = decode(double ?? single ?? '');
+  return replaceAttributes(tag, (name, source) => {
+    const value = spelledValue(source);
     const isLabel = NAMES_A_VALUE.test(name) && /\svalue\s*=/i.test(tag);
     const changed = rewrite(value, { levels, attribute: localNameOf(name), isLabel });
-    if (changed === value) return whole;
-    return `${name}${equals}"${escapeAttribute(textOf(changed))}"`;
+    return changed === value ? source : escapeAttribute(textOf(changed));
   });
 }
 
 /** For each `<name>` or `<key>` beside a `<value>`: its text, under the text's token and under the value's. */
-function labelsIn(tokens: readonly Token[]): Map<Token, string> {
-  const labels = new Map<Token, string>();
-  const open: { text?: Token | undefined; value?: Token | undefined }[] = [];
+function labelsIn(tokens: readonly Piece[]): Map<Piece, string> {
+  const labels = new Map<Piece, string>();
+  const open: { text?: Piece | undefined; value?: Piece | undefined }[] = [];
   tokens.forEach((token, index) => {
     if (token.kind === 'end') open.pop();
     if (token.kind !== 'start' && token.kind !== 'empty') return;
     const pair = open.at(-1) ?? {};
-    const name = nameOf(token);
+    const { name } = token;
     if (NAMES_A_VALUE.test(name) && tokens[index + 1]?.kind === 'text') pair.text = tokens[index + 1];
     else if (name.toLowerCase() === 'value') pair.value = token;
     if (pair.text && pair.value) {
-      const label = decode(pair.text.source).trim();
+      const label = spelledValue(pair.text.source).trim();
       labels.set(pair.text, label).set(pair.value, label);
       pair.text = pair.value = undefined;
     }
     if (token.kind === 'start') open.push({});
   });
   return labels;
-}
-
-function labelAttribute(tag: string): string | undefined {
-  return /\s(?:name|key)\s*=\s*["']([^"']*)/i.exec(tag)?.[1];
-}
-
-function nameOf({ source }: Token): string {
-  return localNameOf(/[^\s<>/]+/.exec(source)?.[0] ?? '');
-}
-
-function decode(source: string): string {
-  return source.replace(CDATA_OR_REFERENCE, (piece, cdata?: string) => cdata ?? decodeReferences(piece));
 }
 
 export function textOf(changed: ReturnType<Rewrite>): string {

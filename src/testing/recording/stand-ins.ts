@@ -1,0 +1,33 @@
+import { REDACTED } from '../../common/secrets.js';
+import { sha256 } from './requests.js';
+
+/** The form in which a mapping must still be able to read a stand-in. */
+export type Form = 'text' | 'number' | 'base64';
+
+/**
+ * What recorded replies hold in place of their secrets. A replayed test sends these back, so two values of one name
+ * must not share one. None is derived from the value.
+ */
+export class StandIns {
+  readonly #byValue = new Map<string, string>();
+  readonly #names = new Set<string>();
+
+  of(value: string): string | undefined {
+    return this.#byValue.get(value);
+  }
+
+  /** The first value of a name is `[redacted]` or 0. The others are told apart by `origin`, the place that gave them. */
+  assign(value: string, name: string, form: Form, origin: string): string {
+    const tag = this.#names.has(name) ? sha256(origin).slice(0, 7) : undefined;
+    const standIn = this.#byValue.get(value) ?? spell(form, tag);
+    if (!this.#byValue.has(value)) this.#names.add(name);
+    this.#byValue.set(value, standIn);
+    return standIn;
+  }
+}
+
+export function spell(form: Form, tag?: string): string {
+  if (form === 'number') return String(Number.parseInt(tag ?? '0', 16));
+  const text = tag === undefined ? REDACTED : `[redacted ${tag}]`;
+  return form === 'base64' ? Buffer.from(text).toString('base64') : text;
+}

@@ -1,0 +1,56 @@
+import { isValueOf, secrecyOf } from '../common/secrets.js';
+import { localNameOf } from '../xml/values/names.js';
+
+/** What says which names are secret. There are two only because recordings of version 1 were made by an older one. */
+export interface SecretRule {
+  /** Of an element, an attribute or a member. */
+  secrecyOf: typeof secrecyOf;
+  /** Whether a header, a field of a form or a query parameter is secret. */
+  isSecretField(name: string, extraNames: readonly string[]): boolean;
+}
+
+/** A value that its name, or a name around it, makes secret. */
+export interface Secret {
+  /** The value's own name. */
+  readonly name: string;
+  /** False if only an element further out says that it is secret. */
+  readonly isOwn: boolean;
+  /**
+   * A `credential` says who asks, and is another on each machine. A `key` says which record is asked for. Of a `token`,
+   * which stands for all other names, that cannot be known.
+   */
+  readonly kind: 'credential' | 'key' | 'token';
+}
+
+/** What a signature or a cipher needs in order to be checked or read. It is public. */
+const PUBLIC = /^(?:SecurityTokenReference|SignatureValue)$/;
+const CREDENTIAL =
+  /passw|pass(?:phrase|code)?$|pwd|secret|credential|cookie|signature|nonce|cv[cv]|pin(?:code|number|block)?$|^(?:pw|sig|sid|jwt|otp)$|sess(?:ion)?(?:id|handle)?$|auth(?:entication|ori[sz]ation)?(?:header|info|data)?$|(?:api|app|application|access|auth|authentication|authori[sz]ation|licen[cs]e|private|user|username|session|login|subscription|transaction|client|consumer|developer|merchant|security|shared|signing|encryption|refresh|bearer|csrf|^id)(?:key|token)/i;
+
+export const SECRET_RULE: SecretRule = {
+  secrecyOf: (name, extraNames) => (PUBLIC.test(name) ? undefined : secrecyOf(localNameOf(name), extraNames)),
+  isSecretField: (name, extraNames) => secrecyOf(name, extraNames) !== undefined,
+};
+
+/** Judges a value by the names that it goes by, from the outermost to its own. `undefined` if it is no secret. */
+export function judge(
+  names: readonly string[],
+  secrecy: (name: string) => ReturnType<typeof secrecyOf>,
+): Secret | undefined {
+  const [name = '', parent = ''] = [names.at(-1), names.at(-2)];
+  const isInherited = secrecy(parent) === 'own' && isValueOf(parent, name);
+  const isOwn = secrecy(name) !== undefined || isInherited;
+  const causes = names.filter(
+    (each, at) => secrecy(each) === 'all' || (isOwn && at >= names.length - 2 && secrecy(each)),
+  );
+  if (causes.length === 0) return undefined;
+  const section = names[0] === 'Envelope' ? names[1] : undefined;
+  // An operation such as ResetPassword makes no credential of its arguments.
+  const telling = section === 'Body' && names.length > 3 ? causes.filter((each) => each !== names[2]) : causes;
+  const nearest = telling.at(-1) ?? '';
+  const isKey = /key$/i.test(nearest);
+  const isCredential =
+    telling.some((each) => CREDENTIAL.test(each.replace(/[^a-z]/gi, ''))) ||
+    (section === 'Header' && !(isKey && secrecy(nearest) === 'own'));
+  return { name, isOwn, kind: isCredential ? 'credential' : isKey ? 'key' : 'token' };
+}
