@@ -1,4 +1,6 @@
 const ANY_START = /^./s;
+/** V8 copies a shorter piece of a string, and makes a longer one a view of the whole. */
+const MIN_VIEW_LENGTH = 13;
 
 /**
  * Makes V8 store a string in one piece. Until it is searched, a string that was added up stays a chain of 32-byte
@@ -7,4 +9,9 @@ const ANY_START = /^./s;
 export function flatten(text: string): string {
   if (text.length > 32) ANY_START.test(text);
   return text;
+}
+
+/** A copy that shares no memory with the text that it was cut from, so that a kept id does not keep its reply. */
+export function detach(text: string): string {
+  return text.length < MIN_VIEW_LENGTH ? text : ` ${text}`.slice(1);
 }

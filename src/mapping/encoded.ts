@@ -1,4 +1,4 @@
-import type { XmlElement } from '../xml/tree/tree.js';
+import { elementAt, type XmlElement } from '../xml/tree/tree.js';
 import { expandedName, localNameOf, prefixOf, type QName } from '../xml/values/names.js';
 import { Misfit, within } from './misfit.js';
 import type { Scope } from './scope.js';
@@ -13,12 +13,12 @@ export function byType<Types extends Record<string, XmlType<unknown>>, Other = n
   otherwise?: XmlType<Other>,
 ): XmlType<Infer<Types[keyof Types]> | Other> {
   const choices = Object.entries(types);
-  return new XmlType((item, scope) => {
-    const element = elementOf(item);
+  return new XmlType((tree, item, scope) => {
+    const element = elementAt(tree, elementOf(item));
     const written = element.xsi('type');
     const name = written === undefined ? undefined : element.resolve(written);
     const chosen = (name && choices.find(([key]) => isNamed(name, key, scope))?.[1]) ?? otherwise;
-    if (chosen) return chosen.read(element, scope) as Other;
+    if (chosen) return chosen.readIn(tree, item, scope) as Other;
     const known = `the types ${Object.keys(types).join(', ')}. Add it, or give byType() a type for all others`;
     if (written === undefined) throw new Misfit(`it has no xsi:type, so it is none of ${known}`);
     throw new Misfit(`is none of ${known}`, name ? expandedName(name) : written);
@@ -27,10 +27,10 @@ export function byType<Types extends Record<string, XmlType<unknown>>, Other = n
 
 /** A type that reads a SOAP-ENC array, or any list wrapper: each child element is an item, whatever its name. */
 export function arrayOf<Value>(type: XmlType<Value>): XmlType<Value[]> {
-  return new XmlType((item, scope) =>
-    itemsOf(elementOf(item)).map((child, index) => {
+  return new XmlType((tree, item, scope) =>
+    itemsOf(elementAt(tree, elementOf(item))).map((child, index) => {
       try {
-        return readItem(type, child, scope);
+        return readItem(type, tree, child.index, scope);
       } catch (error) {
         if (error instanceof Misfit) error.element ??= child;
         throw within(error, index);

@@ -1,5 +1,5 @@
 import type { Document } from '@xmldom/xmldom';
-import { compilePath, type Path } from '../xml/path/path.js';
+import { compilePath } from '../xml/path/path.js';
 import { toDom } from '../xml/tree/dom.js';
 import type { XmlElement } from '../xml/tree/tree.js';
 import { expandedName } from '../xml/values/names.js';
@@ -7,7 +7,7 @@ import { serialize } from '../xml/write/serialize.js';
 import { checkType } from './entity.js';
 import { Misfit, toMappingError } from './misfit.js';
 import { type PlainValue, toPlain } from './plain.js';
-import { readAll, readOne, readOptional } from './read.js';
+import { type ReadPath, readAll, readOne, readOptional } from './read.js';
 import type { Scope } from './scope.js';
 import type { XmlType } from './type.js';
 
@@ -56,13 +56,9 @@ export class XmlReader {
     }
   }
 
-  #read<Value, Result>(
-    read: (element: XmlElement, path: Path, type: XmlType<Value>, scope: Scope) => Result,
-    path: string,
-    type: XmlType<Value>,
-  ): Result {
+  #read<Value, Result>(read: ReadPath<Value, Result>, path: string, type: XmlType<Value>): Result {
     try {
-      return read(this.#element, compilePath(path), checkType(type, path), this.#scope);
+      return read(this.#element.tree, this.#element.index, compilePath(path), checkType(type, path), this.#scope);
     } catch (error) {
       throw toMappingError(error, this.#scope);
     }
@@ -99,6 +95,11 @@ export class XmlNode extends XmlReader {
   /** The element as XML that stands on its own. */
   override toString(): string {
     return serialize(this.element);
+  }
+
+  /** The same text as `toString`, so that `JSON.stringify` keeps the element. */
+  toJSON(): string {
+    return this.toString();
   }
 
   /** @internal Prints only the name, because the content may be long or secret. */

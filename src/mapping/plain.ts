@@ -1,4 +1,4 @@
-import { childrenOf, type XmlElement, type XmlName } from '../xml/tree/tree.js';
+import { elementAt, type XmlElement, type XmlName } from '../xml/tree/tree.js';
 import { XOP_NS, XSI_NAMESPACES } from '../xml/values/namespaces.js';
 import { trimSpace } from '../xml/values/values.js';
 import { attachedBytes } from './binary.js';
@@ -9,11 +9,25 @@ import type { Scope } from './scope.js';
 export type PlainValue = string | null | Uint8Array | PlainValue[] | { [name: string]: PlainValue };
 
 export function toPlain(element: XmlElement, scope: Scope): PlainValue {
+  const { tree } = element;
+  // Where copies would not fit, each shared element becomes one value.
+  const shares = tree.links?.isDense;
+  const shared = new Map<number, PlainValue>();
+  const read = (each: XmlElement): PlainValue => {
+    const origin = shares && !tree.leadsBack(each.index) ? tree.origin(each.index) : 0;
+    const value = shared.get(origin) ?? plainValue(elementAt(tree, tree.finite(each.index)), read, scope);
+    if (origin !== 0) shared.set(origin, value);
+    return value;
+  };
+  return read(element);
+}
+
+function plainValue(element: XmlElement, read: (child: XmlElement) => PlainValue, scope: Scope): PlainValue {
   if (element.isNil()) return null;
-  if (isEncodedArray(element)) return itemsOf(element).map((item) => toPlain(item, scope));
-  if (element.child(XOP_NS, 'Include')) return attachedBytes(element, scope) ?? null;
-  const attributes = element.attributes.filter(({ name }) => isData(name));
+  if (isEncodedArray(element)) return itemsOf(element).map(read);
   const children = element.elements();
+  if (children.some((child) => child.is(XOP_NS, 'Include'))) return attachedBytes(element, scope) ?? null;
+  const attributes = element.attributes.filter(({ name }) => isData(name));
   if (attributes.length + children.length === 0) return element.text();
 
   const members = new Map<string, PlainValue[]>();
@@ -23,8 +37,9 @@ export function toPlain(element: XmlElement, scope: Scope): PlainValue {
     else members.set(key, [value]);
   };
   for (const { name, value } of attributes) add(`@${name.localName}`, value);
-  for (const child of children) add(child.name.localName, toPlain(child, scope));
-  const text = childrenOf(element)
+  for (const child of children) add(child.name.localName, read(child));
+  const text = element.tree
+    .children(element.index)
     .filter((child) => typeof child === 'string')
     .join('');
   if ((children.length > 0 ? trimSpace(text) : text) !== '') add('#text', text);

@@ -1,4 +1,6 @@
 import { ValidationError } from '../common/errors.js';
+import { itemAt } from '../xml/path/steps.js';
+import { elementAt } from '../xml/tree/tree.js';
 import { readDate, readDateTime, readTime } from '../xml/values/dates.js';
 import { checkTimeZone, type TimeZone } from '../xml/values/time-zone.js';
 import {
@@ -15,7 +17,7 @@ import {
 import { attachedBytes } from './binary.js';
 import { Misfit } from './misfit.js';
 import { XmlNode } from './node.js';
-import { elementOf, textOf, XmlType } from './type.js';
+import { elementOf, textIn, XmlType } from './type.js';
 
 /** The type of `xs.dateTime`. */
 export interface DateTimeType extends XmlType<Date> {
@@ -56,8 +58,8 @@ export interface SimpleTypes {
 }
 
 function simple<Value>(parse: (text: string) => Value | undefined, expected: string): XmlType<Value> {
-  return new XmlType((item) => {
-    const text = textOf(item);
+  return new XmlType((tree, item) => {
+    const text = textIn(tree, item);
     const value = parse(text);
     if (value === undefined) throw new Misfit(`is not ${expected}`, text);
     return value;
@@ -66,8 +68,8 @@ function simple<Value>(parse: (text: string) => Value | undefined, expected: str
 
 function dateTime(zone?: TimeZone): XmlType<Date> {
   if (zone !== undefined) checkTimeZone(zone);
-  return new XmlType((item, scope) => {
-    const text = textOf(item);
+  return new XmlType((tree, item, scope) => {
+    const text = textIn(tree, item);
     const value = readDateTime(text, zone ?? scope.timeZone);
     if (value instanceof Date) return value;
     throw new Misfit(value?.problem ?? 'is not a dateTime such as 2031-04-05T06:07:08Z', text);
@@ -78,7 +80,7 @@ const inlineBase64 = simple(readBase64, 'base64');
 
 /** The types of simple values. */
 export const xs: SimpleTypes = {
-  string: new XmlType(textOf),
+  string: new XmlType(textIn),
   int: simple(readInt, 'an integer that a number can hold (xs.bigint reads any integer, xs.decimal fractions)'),
   bigint: simple(readBigInt, 'an integer'),
   double: simple(readDouble, 'a double such as 1.5, 2E3 or INF'),
@@ -88,9 +90,11 @@ export const xs: SimpleTypes = {
   date: simple(readDate, 'a date such as 2031-04-05'),
   time: simple(readTime, 'a time such as 06:07:08'),
   duration: simple(readDuration, 'a duration such as P1DT2H'),
-  base64: new XmlType((item, scope) => attachedBytes(item, scope) ?? inlineBase64.read(item, scope)),
+  base64: new XmlType(
+    (tree, item, scope) => attachedBytes(itemAt(tree, item), scope) ?? inlineBase64.readIn(tree, item, scope),
+  ),
   hex: simple(readHex, 'hexadecimal bytes'),
-  node: new XmlType((item, scope) => new XmlNode(elementOf(item), scope)),
+  node: new XmlType((tree, item, scope) => new XmlNode(elementAt(tree, elementOf(item)), scope)),
   enum(...values) {
     if (values.length === 0 || values.some((value) => typeof value !== 'string')) {
       throw new ValidationError("Expected strings, as in xs.enum('a', 'b') or xs.enum(...list).", { path: 'xs.enum' });

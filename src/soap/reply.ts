@@ -4,7 +4,7 @@ import type { HydraResponse } from '../hydra/messages/response.js';
 import { XmlNode, XmlReader } from '../mapping/node.js';
 import type { Scope } from '../mapping/scope.js';
 import { toDom } from '../xml/tree/dom.js';
-import { XmlElement } from '../xml/tree/tree.js';
+import { elementAt } from '../xml/tree/tree.js';
 import type { ReceivedAttachment } from './mime/read.js';
 import type { EnvelopeParts } from './parts.js';
 
@@ -18,10 +18,10 @@ export class SoapReply extends XmlReader {
 
   /** @internal */
   constructor(parts: EnvelopeParts, scope: Scope, attachments: readonly ReceivedAttachment[]) {
-    const { content } = parts.body;
-    const first = typeof content === 'string' ? undefined : content.find((child) => child instanceof XmlElement);
-    super(first ?? parts.body, scope);
-    this.isEmpty = first === undefined && parts.body.text().trim() === '';
+    const { tree, index } = parts.body;
+    const first = tree.firstChild(index);
+    super(elementAt(tree, first || index), scope);
+    this.isEmpty = first === 0 && parts.body.text().trim() === '';
     this.attachments = attachments;
     this.#parts = parts;
   }

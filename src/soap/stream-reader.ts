@@ -35,6 +35,7 @@ export class EnvelopeStreamReader implements ReadListener {
   #body: XmlElement | undefined;
   /** Settles when the plugins have judged the Header. Unset unless one of them is still at it. */
   pendingCheck: Promise<void> | undefined;
+  #isInBody = false;
   #bodyChildren = 0;
   #isFault = false;
   #written = 0;
@@ -84,7 +85,8 @@ export class EnvelopeStreamReader implements ReadListener {
     if (!(this.#isComplete && this.#call.options.lenient)) this.#reader.end();
     if (!this.#root || !this.#body) throw bodyCountError(0);
     if (!this.#isFault) return;
-    const { envelope, scope } = this.#root;
+    const { scope } = this.#root;
+    const envelope = this.#body.parent as XmlElement;
     const parts: EnvelopeParts = {
       version: envelopeVersion(envelope),
       envelope,
@@ -95,11 +97,12 @@ export class EnvelopeStreamReader implements ReadListener {
     return this.#call.throwFault(parts, scope);
   }
 
-  opened(element: XmlElement): void {
+  opened(element: XmlElement, depth: number): void {
     if (this.#isComplete) return;
     this.#root ??= this.#begin(element);
     const { envelope, scope, splitter, references } = this.#root;
-    if (element.parent === envelope && element.is(envelope.name.namespace, 'Body')) {
+    if (depth === 2) this.#isInBody = element.is(envelope.name.namespace, 'Body');
+    if (depth === 2 && this.#isInBody) {
       if (this.#body) throw bodyCountError(2);
       this.#body = element;
       const check = this.#call.checkHeader(this.#header, scope);
@@ -110,26 +113,25 @@ export class EnvelopeStreamReader implements ReadListener {
           }),
         );
     }
-    const inBody = this.#body !== undefined && element.parent === this.#body;
+    const inBody = depth === 3 && this.#isInBody;
     if (inBody) this.#openedInBody(element);
     if (this.#isFault) return;
     references.opened(element, inBody);
-    const isHeader = element.parent === envelope && element.is(envelope.name.namespace, 'Header');
+    const isHeader = depth === 2 && element.is(envelope.name.namespace, 'Header');
     if (isHeader) this.#header = element;
     splitter.opened(element, isHeader, inBody && this.#bodyChildren === 1 && !this.#path.absolute ? START : undefined);
   }
 
-  closed(element: XmlElement): boolean {
+  closed(element: XmlElement, depth: number): boolean {
     if (!this.#root || this.#isComplete) return false;
-    const { envelope, splitter, references } = this.#root;
-    if (element === envelope) this.#end = this.#reader.position;
+    const { splitter, references } = this.#root;
+    if (depth === 1) this.#end = this.#reader.position;
     if (this.#isFault) return true;
     references.closed(element, this.#reader.position);
     this.#checkRecordSize(this.#reader.position);
     this.#foundBeforeEndTag = splitter.found.length;
     if (splitter.closed(element)) return true;
     this.#recordStart = this.#reader.position;
-    this.#reader.resetNodeCount();
     return false;
   }
 
@@ -165,6 +167,8 @@ export class EnvelopeStreamReader implements ReadListener {
   #openedInBody(element: XmlElement): void {
     this.#bodyChildren += 1;
     this.#isFault ||= isFault(element);
+    // The reader may have gone on in another tree since the Body opened.
+    this.#body = element.parent;
   }
 
   #checkRecordSize(position: number): void {

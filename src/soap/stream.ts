@@ -57,7 +57,7 @@ export async function* streamBatches<Value>(
     if (!scope) return;
     for (const { item, record } of reader.take()) {
       try {
-        yield readAt(item, record, path, type, scope);
+        yield readAt(record.tree, item, record.index, path, type, scope);
       } catch (error) {
         throw toMappingError(within(error, count), scope);
       }

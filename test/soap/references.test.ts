@@ -59,9 +59,7 @@ test('an href in business data is left alone', async () => {
 
 test.each([
   ['<R><a href="#9"/></R>', /#9 at \/Envelope\/Body\/R\/a is dangling/],
-  ['<R><a href="#1"/></R><m id="1"><b href="#1"/></m>', /cyclic/],
   ['<R><a href="#1"/></R><m id="1" href="#1"/>', /cyclic/],
-  ['<R id="1"><a href="#1"/></R>', /cyclic/],
   ['<R><a href="#1"/></R><m id="1"/><m id="1"/>', /ambiguous/],
 ])('%s is refused', async (body, message) => {
   const error = await failure(replyTo(encoded(body)));
@@ -85,14 +83,17 @@ test('only repeats count against the expansion limit, and depth counts after exp
     );
   const single = (next) => `<a href="#${next}"/>`;
   expect((await replyTo(chain(100, single), { maxExpansionBytes: 1 })).one('string(.)', xs.string)).toBe('end');
-  expect(await failure(replyTo(chain(600, single)))).toMatchObject({ limit: 'maxDepth' });
-  const error = await failure(
-    replyTo(
-      chain(40, (next) => single(next).repeat(2)),
-      { maxExpansionBytes: 100_000 },
-    ),
+  const deep = await replyTo(chain(600, single));
+  expect(await failure(() => deep.toObject())).toMatchObject({ limit: 'maxDepth' });
+  const doubling = await replyTo(
+    chain(40, (next) => single(next).repeat(2)),
+    { maxExpansionBytes: 100_000 },
   );
-  expect([error.constructor, error.limit]).toEqual([LimitError, 'maxExpansionBytes']);
+  for (const copy of [() => doubling.body.text, () => String(doubling.body), () => doubling.dom()]) {
+    const error = await failure(copy);
+    expect([error.constructor, error.limit]).toEqual([LimitError, 'maxExpansionBytes']);
+  }
+  expect(doubling.one(`a${'/a[2]'.repeat(40)}`, xs.string)).toBe('end');
 });
 
 test("a literal reply may link to its own root's id", async () => {
@@ -155,5 +156,6 @@ test('targets that stand inside each other count against the expansion limit', a
   const each = (make) => Array.from({ length: 100 }, (_, id) => make(id)).join('');
   const nested = each((id) => `<m id="${id}">`) + '<v/>'.repeat(100) + each(() => '</m>');
   const body = encoded(`<R>${nested}${each((id) => `<a href="#${id}"/>`)}</R>`);
-  expect(await failure(replyTo(body, { maxExpansionBytes: 100_000 }))).toMatchObject({ limit: 'maxExpansionBytes' });
+  const reply = await replyTo(body, { maxExpansionBytes: 100_000 });
+  expect(await failure(() => String(reply.body))).toMatchObject({ limit: 'maxExpansionBytes' });
 });

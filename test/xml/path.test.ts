@@ -3,10 +3,12 @@ import fc from 'fast-check';
 import { MappingError } from 'soap-hydra';
 import { describe, expect, test } from 'vitest';
 import xpath from 'xpath';
-import { compileFullPath } from '../../src/xml/path/engine.js';
 import { START } from '../../src/xml/path/match.js';
 import { compilePath } from '../../src/xml/path/path.js';
 import { RecordSplitter, whyNotStreamable } from '../../src/xml/path/splitter.js';
+import { itemAt } from '../../src/xml/path/steps.js';
+import { viewOf } from '../../src/xml/path/view.js';
+import { compileFullPath } from '../../src/xml/path/xpath.js';
 import { parseXml, TreeReader } from '../../src/xml/read/reader.js';
 import { SEED } from '../support/arbitraries.js';
 
@@ -63,6 +65,14 @@ const path = fc
   .map((parts) => parts.flat(2).join(''))
   .filter((source) => compilePath(source).simple !== undefined);
 
+const run = (source, { tree, index }, given = scope) =>
+  compilePath(source)
+    .select(tree, index, given)
+    .map((item) => itemAt(tree, item));
+const runInFull = (source, { tree, index }) =>
+  compileFullPath(source)
+    .select(viewOf(tree, index), scope)
+    .map((item) => itemAt(tree, item));
 const named = (items) => items.map((item) => (typeof item === 'string' ? item : `<${item.attribute('id')}>`));
 
 describe('the two ways to run a path', () => {
@@ -70,9 +80,9 @@ describe('the two ways to run a path', () => {
     let matched = 0;
     const property = fc.property(document, path, (xml, source) => {
       const [root] = parseXml(xml).elements();
-      const direct = named(compilePath(source).select(root, scope));
+      const direct = named(run(source, root, scope));
       matched += Math.sign(direct.length);
-      expect(direct).toEqual(named(compileFullPath(source).select(root, scope)));
+      expect(direct).toEqual(named(runInFull(source, root)));
     });
     fc.assert(property, { ...SEED, numRuns: 3000 });
     expect(matched).toBeGreaterThan(600);
@@ -85,7 +95,7 @@ describe('the two ways to run a path', () => {
       path.filter((source) => !source.includes('@*')),
       (xml, source) => {
         const reference = select(source, new DOMParser().parseFromString(xml, 'text/xml').documentElement);
-        const found = compilePath(source).select(parseXml(xml).elements()[0], { ...scope, namespace: '' });
+        const found = run(source, parseXml(xml).elements()[0], { ...scope, namespace: '' });
         expect(named(found)).toEqual(reference.map((node) => node.nodeValue ?? `<${node.getAttribute('id')}>`));
       },
     );
@@ -112,7 +122,7 @@ describe('the two ways to run a path', () => {
     const select = xpath.useNamespaces({ p: 'urn:p' });
     const property = fc.property(document, full, (xml, source) => {
       const reference = select(source, new DOMParser().parseFromString(xml, 'text/xml'));
-      const found = compilePath(source).select(parseXml(xml), { ...scope, namespace: '' });
+      const found = run(source, parseXml(xml), { ...scope, namespace: '' });
       expect(named(found)).toEqual(reference.map((node) => `<${node.getAttribute('id')}>`));
     });
     fc.assert(property, { ...SEED, numRuns: 500 });
@@ -122,9 +132,11 @@ describe('the two ways to run a path', () => {
     const streamable = path.filter((source) => source.startsWith('/') && !whyNotStreamable(compilePath(source).simple));
     const property = fc.property(document, streamable, (xml, source) => {
       const splitter = new RecordSplitter(compilePath(source).simple.steps, START, scope);
-      new TreeReader({}, splitter).write(xml);
-      expect(named(splitter.found.map(({ item }) => item))).toEqual(
-        named(compilePath(source).select(parseXml(xml), scope)),
+      new TreeReader({}, { opened: (each) => splitter.opened(each), closed: (each) => splitter.closed(each) }).write(
+        xml,
+      );
+      expect(named(splitter.found.map(({ item, record }) => itemAt(record.tree, item)))).toEqual(
+        named(run(source, parseXml(xml), scope)),
       );
     });
     fc.assert(property, { ...SEED, numRuns: 1500 });
@@ -156,20 +168,20 @@ describe('the rest of XPath 1.0', () => {
     ['count(i/ancestor::node())', ['2']],
   ])('%s', (source, expected) => {
     expect(compilePath(source).simple).toBeUndefined();
-    expect(named(compilePath(source).select(root, scope))).toEqual(expected);
+    expect(named(run(source, root, scope))).toEqual(expected);
   });
 
   test('leaves the package as it was for its other users', () => {
-    compilePath('//i | //*').select(root, scope);
+    run('//i | //*', root, scope);
     expect(xpath.select('//i', new DOMParser().parseFromString('<i xmlns="urn:service"/>', 'text/xml'))).toEqual([]);
   });
 
   test.each(['', 'a[', '//', 'a b', 'nope(1)', '$variable'])('refuses %j', (source) => {
-    expect(() => compilePath(source).select(root, scope)).toThrow(MappingError);
+    expect(() => run(source, root, scope)).toThrow(MappingError);
   });
 
   test.each(['v:i', 'nothing/v:i', 'count(v:i)', 'i[@v:k]'])("does not take the server's prefix in %s", (source) => {
-    expect(() => compilePath(source).select(root, scope)).toThrow(/unknown prefix "v".*namespaces option/);
+    expect(() => run(source, root, scope)).toThrow(/unknown prefix "v".*namespaces option/);
   });
 });
 

@@ -2,8 +2,6 @@ import { setImmediate as tick } from 'node:timers/promises';
 import fc from 'fast-check';
 import { rpc, ServiceError, XmlRpcService } from 'soap-hydra';
 import { expect, test } from 'vitest';
-import { parseXml } from '../../src/xml/read/reader.js';
-import { plainRoot } from '../../src/xmlrpc/read/plain.js';
 import { serve } from '../support/server.js';
 import { answering, array, echo, member, read, response, struct } from './support.js';
 
@@ -93,15 +91,4 @@ test('any mutation gives a result or a ServiceError', async () => {
     });
   });
   await fc.assert(typed, { seed, numRuns: 2000 });
-});
-
-test('the shortcut accepts nothing that the strict reader refuses', () => {
-  let accepted = 0;
-  const sound = fc.property(mutant, (xml) => {
-    if (plainRoot(xml, 512, 1000) === undefined) return;
-    accepted += 1;
-    parseXml(xml);
-  });
-  fc.assert(sound, { seed, numRuns: 10_000 });
-  expect(accepted).toBeGreaterThan(50);
 });

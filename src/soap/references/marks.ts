@@ -32,12 +32,11 @@ export function isMarkedNoRoot(element: XmlElement): boolean {
 
 /** The id that the element points at, if it has the form of a reference: empty, with `href="#id"` or 1.2's `ref`. */
 export function referenceOf(element: XmlElement, version: SoapVersion): string | undefined {
-  if (element.attributes.length === 0) return undefined;
   // The drafts of 1.2 had `ref` in no namespace, and toolkits of that time still do.
   const href = element.attribute('href') ?? (version === '1.2' ? element.attribute('ref') : undefined);
   const target = element.attribute('ref', ENCODING_12) ?? (href?.startsWith('#') ? href : undefined);
-  if (target === undefined || typeof element.content !== 'string') return undefined;
-  return trimSpace(element.content) === '' ? target.replace(/^#/, '') : undefined;
+  if (target === undefined || !element.tree.isLeaf(element.index)) return undefined;
+  return trimSpace(element.text()) === '' ? target.replace(/^#/, '') : undefined;
 }
 
 export function idOf(element: XmlElement): string | undefined {

@@ -30,12 +30,12 @@ export class ReferenceWatch {
       this.#bodyChildren += 1;
       this.#bodyChildHasId ||= idOf(element) !== undefined;
     }
-    if (element.attributes.length > 0) this.#isEncoded ||= showsEncoding(element);
+    if (element.tree.hasAttributes(element.index)) this.#isEncoded ||= showsEncoding(element);
     if (this.#firstSuspect !== undefined && this.#usesReferences()) throw refusal('multiRef');
   }
 
   closed(element: XmlElement, position: number): void {
-    if (element.attributes.length === 0) return;
+    if (!element.tree.hasAttributes(element.index)) return;
     if (contractReferenceOf(element) !== undefined) throw refusal('z:Ref');
     if (referenceOf(element, this.#version) === undefined) return;
     if (this.#usesReferences()) throw refusal('multiRef');

@@ -1,10 +1,11 @@
-import { MappingError } from '../../common/errors.js';
-import { DISCARDED, XmlElement } from '../tree/tree.js';
-import { compileFullPath, type FullPath } from './engine.js';
+import { LimitError, MappingError } from '../../common/errors.js';
+import type { FlatItem, FlatTree } from '../tree/flat.js';
+import { elementAt, type XmlElement } from '../tree/tree.js';
 import { selectSteps } from './match.js';
 import { parseSimplePath } from './parse.js';
-import { type Item, matchesElementName, type PathScope, type SimplePath, type Step } from './steps.js';
-import { LeavesRecord } from './view.js';
+import type { PathScope, SimplePath, Step } from './steps.js';
+import { LeavesRecord, viewOf } from './view.js';
+import { compileFullPath, type FullPath } from './xpath.js';
 
 const MAX_CACHED = 1000;
 const cache = new Map<string, Path>();
@@ -25,11 +26,11 @@ export class Path {
   /** Set when the path runs directly on the tree. */
   readonly simple: SimplePath | undefined;
   /** Set when the path is just a child's name, as most entity fields are. */
-  readonly #childStep: Step | undefined;
+  readonly childStep: Step | undefined;
   readonly #full: FullPath | undefined;
   readonly #prefixes: readonly string[];
   /** Set for a path such as `../Currency`. Each record of a list asks it, and would search all the others anew. */
-  readonly #resultsByParent: WeakMap<XmlElement, { scope: PathScope; items: readonly Item[] }> | undefined;
+  readonly #resultsByParent: WeakMap<XmlElement, { scope: PathScope; items: readonly FlatItem[] }> | undefined;
 
   constructor(readonly source: string) {
     if (typeof source !== 'string') throw new MappingError(`A path must be an XPath string, not ${typeof source}.`);
@@ -38,31 +39,23 @@ export class Path {
     this.#prefixes = this.#full?.prefixes ?? prefixesOf(this.simple?.steps ?? []);
     const [step, ...others] = this.simple?.absolute === false ? this.simple.steps : [];
     const isChild = step?.kind === 'element' && !step.descendant && step.predicates.length + others.length === 0;
-    this.#childStep = isChild ? step : undefined;
+    this.childStep = isChild && step.localName !== '*' ? step : undefined;
     const startsAtParent = source.startsWith('../') && parseSimplePath(source.replace(/^(?:\.\.\/)+/, './'));
     this.#resultsByParent = startsAtParent ? new WeakMap() : undefined;
   }
 
   /** The results in document order. */
-  select(context: XmlElement, scope: PathScope): Item[] {
+  select(tree: FlatTree, context: number, scope: PathScope): FlatItem[] {
     this.checkPrefixes(scope);
-    if (!this.simple) return this.#selectInFull(context, scope);
-    const start = this.simple.absolute ? context.document() : context;
-    if (start === DISCARDED) throw this.#leavesRecord();
-    return selectSteps(this.simple.steps, start, scope);
+    if (!this.simple) return this.#selectInFull(tree, context, scope);
+    return selectSteps(this.simple.steps, tree, this.start(tree, context), scope);
   }
 
-  /** A shortcut past `select`: the result when the path is a child's name and exactly one child has it. */
-  onlyChild({ content }: XmlElement, scope: PathScope): XmlElement | undefined {
-    const step = this.#childStep;
-    if (step === undefined || typeof content === 'string') return undefined;
-    let found: XmlElement | undefined;
-    for (const child of content) {
-      if (!(child instanceof XmlElement && matchesElementName(step, child.name, scope))) continue;
-      if (found) return undefined;
-      found = child;
-    }
-    return found;
+  /** The node from which a simple path's first step is taken. */
+  start(tree: FlatTree, context: number): number {
+    if (!this.simple?.absolute) return context;
+    for (let node = context; node !== 0; node = tree.parent(node)) if (node < 0) throw this.#leavesRecord();
+    return 0;
   }
 
   checkPrefixes(scope: PathScope): void {
@@ -76,11 +69,11 @@ export class Path {
     }
   }
 
-  #selectInFull(context: XmlElement, scope: PathScope): Item[] {
-    const { parent } = context;
-    const known = parent && this.#resultsByParent?.get(parent);
+  #selectInFull(tree: FlatTree, context: number, scope: PathScope): FlatItem[] {
+    const parent = this.#resultsByParent && tree.parent(context) >= 0 && elementAt(tree, tree.parent(context));
+    const known = parent ? this.#resultsByParent?.get(parent) : undefined;
     if (known?.scope === scope) return [...known.items];
-    const items = this.#explaining(() => this.#full?.select(context, scope) ?? []);
+    const items = this.#explaining(() => this.#full?.select(viewOf(tree, context), scope) ?? []);
     if (parent) this.#resultsByParent?.set(parent, { scope, items: [...items] });
     return items;
   }
@@ -98,6 +91,7 @@ export class Path {
       return work();
     } catch (cause) {
       if (cause instanceof LeavesRecord) throw this.#leavesRecord();
+      if (cause instanceof LimitError) throw cause;
       const reason = cause instanceof Error ? cause.message : String(cause);
       throw new MappingError(`The path "${this.source}" is not valid XPath 1.0: ${reason}`, {
         path: this.source,

@@ -1,10 +1,11 @@
-import { DISCARDED, type XmlElement } from '../tree/tree.js';
-import { advance, type Counters, collect, mayAccept, readsStartTag } from './match.js';
-import type { Item, PathScope, Predicate, SimplePath, Step } from './steps.js';
+import type { FlatItem } from '../tree/flat.js';
+import type { XmlElement } from '../tree/tree.js';
+import { advance, type Counters, mayAccept, readsStartTag, selectSteps } from './match.js';
+import type { PathScope, Predicate, SimplePath, Step } from './steps.js';
 
 /** A result, with the complete subtree that it was found in. */
 export interface Found {
-  readonly item: Item;
+  readonly item: FlatItem;
   readonly record: XmlElement;
 }
 
@@ -55,24 +56,22 @@ export class RecordSplitter {
       return false;
     }
     if (this.#held !== element) return true;
-    const items: Item[] = [];
-    collect(this.#steps, element, this.#advance(element), this.#scope, items);
+    const items = selectSteps(this.#steps, element.tree, element.index, this.#scope, this.#advance(element));
     for (const item of items) this.found.push({ item, record: element });
-    element.parent = DISCARDED;
     this.#held = undefined;
     return false;
   }
 
-  #mustWaitFor(element: XmlElement): boolean {
+  #mustWaitFor({ tree, index: node }: XmlElement): boolean {
     const states = this.#frames.at(-1)?.states ?? 0;
     return this.#steps.some(
-      (step, index) => this.#waits[index] && states & (1 << index) && mayAccept(step, element, this.#scope),
+      (step, index) => this.#waits[index] && states & (1 << index) && mayAccept(step, tree, node, this.#scope),
     );
   }
 
-  #advance(element: XmlElement): number {
+  #advance({ tree, index }: XmlElement): number {
     const parent = this.#frames.at(-1);
-    return parent ? advance(this.#steps, element, parent.states, parent.counters, this.#scope) : 0;
+    return parent ? advance(this.#steps, tree, index, parent.states, parent.counters, this.#scope) : 0;
   }
 }
 

@@ -1,7 +1,12 @@
-import type { XmlElement, XmlName } from '../tree/tree.js';
+import type { FlatItem, FlatTree } from '../tree/flat.js';
+import { elementAt, type XmlElement, type XmlName } from '../tree/tree.js';
 
 /** What a path selects: an element, or the text of an attribute, a text node or a computed value. */
 export type Item = XmlElement | string;
+
+export function itemAt(tree: FlatTree, item: FlatItem): Item {
+  return typeof item === 'string' ? item : elementAt(tree, item);
+}
 
 /** What the names in a path mean. */
 export interface PathScope {

@@ -1,13 +1,6 @@
-import {
-  childrenOf,
-  DISCARDED,
-  declarationsOf,
-  NO_NAME,
-  type XmlChild,
-  XmlElement,
-  type XmlName,
-} from '../tree/tree.js';
-import { XMLNS_NS } from '../values/namespaces.js';
+import type { FlatItem, FlatTree } from '../tree/flat.js';
+import { NO_NAME, type XmlName } from '../tree/names.js';
+import { COMMENT, ELEMENT } from '../tree/rows.js';
 
 export const NodeType = { element: 1, attribute: 2, text: 3, instruction: 7, comment: 8, document: 9 } as const;
 
@@ -20,27 +13,65 @@ function attributeList(nodes: ViewNode[]): Attributes {
   return Object.assign(nodes, { item: (index: number) => nodes[index] });
 }
 
-const NO_ATTRIBUTES = attributeList([]);
+const NO_NODES = attributeList([]);
 
 /**
- * As much of a DOM node as the `xpath` package reads. It is far lighter than a real one, and it knows its place in
- * the document, which a real one has to search for at every comparison.
+ * As much of a DOM node as the `xpath` package reads. It is far lighter than a real one, is made when it is first
+ * reached, and knows its place among its siblings, which a real one has to search for at every comparison.
  */
 export class ViewNode {
-  firstChild: ViewNode | null = null;
   nextSibling: ViewNode | null = null;
   previousSibling: ViewNode | null = null;
-  attributes = NO_ATTRIBUTES;
+  readonly depth: number;
+  #children: ViewNode[] | undefined;
+  #attributes: Attributes | undefined;
 
   constructor(
     readonly nodeType: number,
     readonly xmlName: XmlName,
+    readonly tree: FlatTree,
     /** The element that it stands for, or else its text. */
-    readonly item: XmlElement | string,
+    readonly item: FlatItem,
     readonly owner: ViewNode | null,
-    readonly order: number,
-  ) {}
+    /** Negative for an attribute. */
+    readonly position: number,
+  ) {
+    this.depth = owner ? owner.depth + 1 : 0;
+  }
 
+  get children(): readonly ViewNode[] {
+    if (typeof this.item === 'string') return NO_NODES;
+    let previous: ViewNode | null = null;
+    this.#children ??= this.tree.children(this.item).map((child, position) => {
+      const next = viewOfChild(this.tree, child, this, position);
+      next.previousSibling = previous;
+      if (previous) previous.nextSibling = next;
+      previous = next;
+      return next;
+    });
+    return this.#children;
+  }
+  /** The package walks whole subtrees by this, so it does not follow a reference back. */
+  get firstChild(): ViewNode | null {
+    return this.leadsBack ? null : (this.children[0] ?? null);
+  }
+  /** The namespace axis reads declarations from here. */
+  get attributes(): Attributes {
+    const { tree, item } = this;
+    if (typeof item === 'string' || item === 0) return NO_NODES;
+    this.#attributes ??= attributeList(
+      [...tree.declarations(item), ...tree.attributes(item)].map(
+        ({ name, value }, index, all) => new ViewNode(NodeType.attribute, name, tree, value, this, index - all.length),
+      ),
+    );
+    return this.#attributes;
+  }
+  get leadsBack(): boolean {
+    return typeof this.item === 'number' && this.tree.leadsBack(this.item);
+  }
+  get origin(): number {
+    return typeof this.item === 'number' ? this.tree.origin(this.item) : 0;
+  }
   get parentNode(): ViewNode | null {
     return this.nodeType === NodeType.attribute ? null : this.owner;
   }
@@ -87,83 +118,58 @@ export class ViewNode {
   }
 
   compareDocumentPosition(other: Ordered): number {
-    return orderOf(other) < this.order ? PRECEDING : FOLLOWING;
+    return compareOrder(other, this) < 0 ? PRECEDING : FOLLOWING;
   }
 }
 
 /** A view node, or one of the namespace nodes that the `xpath` package makes itself. */
 export type Ordered = ViewNode | { readonly ownerElement: ViewNode; readonly nodeValue: string };
 
-export function orderOf(node: Ordered): number {
-  return node instanceof ViewNode ? node.order : node.ownerElement.order + 0.5;
-}
-
-const views = new WeakMap<XmlElement, Map<XmlElement, ViewNode>>();
-
-/** The view of an element. That of its whole document is built at the first request. */
-export function viewOf(element: XmlElement): ViewNode | undefined {
-  let top = element;
-  while (top.parent && top.parent !== DISCARDED) top = top.parent;
-  let nodes = views.get(top);
-  if (!nodes) {
-    nodes = buildViews(top);
-    views.set(top, nodes);
-  }
-  return nodes.get(element);
+/** Negative if the first comes first in the document. */
+export function compareOrder(first: Ordered, second: Ordered): number {
+  let one = first instanceof ViewNode ? first : first.ownerElement;
+  let other = second instanceof ViewNode ? second : second.ownerElement;
+  const ifNested = one.depth - other.depth || Number(one !== first) - Number(other !== second);
+  while (one.depth > other.depth) one = one.owner as ViewNode;
+  while (other.depth > one.depth) other = other.owner as ViewNode;
+  while (one.owner !== other.owner) [one, other] = [one.owner as ViewNode, other.owner as ViewNode];
+  return one.position - other.position || ifNested;
 }
 
 /** What is thrown at a path that reaches for the part of a streamed reply that is gone. */
 export class LeavesRecord extends Error {}
 
-function fence(record: ViewNode): void {
+const views = new WeakMap<FlatTree, Map<FlatItem, ViewNode>>();
+
+/** The view of an element. */
+export function viewOf(tree: FlatTree, element: number): ViewNode {
+  const known = views.get(tree) ?? new Map<FlatItem, ViewNode>();
+  views.set(tree, known);
+  if (!known.has(element)) {
+    const parent = tree.parent(element);
+    for (const node of parent < 0 ? [topView(tree, element)] : viewOf(tree, parent).children) {
+      if (typeof node.item === 'number') known.set(node.item, node);
+    }
+  }
+  return known.get(element) as ViewNode;
+}
+
+function topView(tree: FlatTree, top: number): ViewNode {
+  if (top === 0) return new ViewNode(NodeType.document, NO_NAME, tree, 0, null, 0);
+  const record = viewOfChild(tree, top, null, 0);
   const get = (): never => {
     throw new LeavesRecord();
   };
   for (const way of ['parentNode', 'ownerDocument', 'nextSibling', 'previousSibling']) {
     Object.defineProperty(record, way, { get });
   }
+  return record;
 }
 
-function buildViews(top: XmlElement): Map<XmlElement, ViewNode> {
-  const nodes = new Map<XmlElement, ViewNode>();
-  let order = 0;
-
-  function build(child: XmlChild, owner: ViewNode | null): ViewNode {
-    if (typeof child === 'string') return new ViewNode(NodeType.text, NO_NAME, child, owner, order++);
-    if (!(child instanceof XmlElement)) {
-      const { target = '', text } = child;
-      const name = { ...NO_NAME, qualified: target, localName: target };
-      return new ViewNode(target ? NodeType.instruction : NodeType.comment, name, text, owner, order++);
-    }
-    const node = new ViewNode(child.parent ? NodeType.element : NodeType.document, child.name, child, owner, order++);
-    nodes.set(child, node);
-    const attributes = [...declarationAttributes(child), ...child.attributes];
-    if (attributes.length > 0) {
-      node.attributes = attributeList(
-        attributes.map(({ name, value }) => new ViewNode(NodeType.attribute, name, value, node, order++)),
-      );
-    }
-    let previous: ViewNode | null = null;
-    for (const grandchild of childrenOf(child)) {
-      const next = build(grandchild, node);
-      next.previousSibling = previous;
-      if (previous) previous.nextSibling = next;
-      else node.firstChild = next;
-      previous = next;
-    }
-    return node;
-  }
-
-  const view = build(top, null);
-  if (top.parent) fence(view);
-  return nodes;
-}
-
-/** The namespace axis reads declarations from the attributes. */
-function declarationAttributes(element: XmlElement): XmlElement['attributes'] {
-  if (!element.parent || element.bindings === element.parent.bindings) return [];
-  return Array.from(declarationsOf(element, element.parent.bindings), ([prefix, value]) => ({
-    name: { qualified: prefix ? `xmlns:${prefix}` : 'xmlns', prefix: '', localName: prefix, namespace: XMLNS_NS },
-    value,
-  }));
+function viewOfChild(tree: FlatTree, child: FlatItem, owner: ViewNode | null, position: number): ViewNode {
+  if (typeof child === 'string') return new ViewNode(NodeType.text, NO_NAME, tree, child, owner, position);
+  const kind = tree.kind(child);
+  if (kind === ELEMENT) return new ViewNode(NodeType.element, tree.name(child), tree, child, owner, position);
+  const nodeType = kind === COMMENT ? NodeType.comment : NodeType.instruction;
+  return new ViewNode(nodeType, tree.name(child), tree, tree.text(child), owner, position);
 }

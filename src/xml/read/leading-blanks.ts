@@ -2,6 +2,8 @@ const [TAB, LF, CR, SPACE, BOM] = [9, 10, 13, 32, 0xfeff];
 
 /** The blanks before a document's declaration. The parser would refuse them, so they are skipped, and counted here. */
 export class LeadingBlanks {
+  /** How many characters have been skipped. */
+  length = 0;
   #lines = 0;
   #columns = 0;
   #previous = 0;
@@ -22,6 +24,7 @@ export class LeadingBlanks {
         return at;
       }
       this.#previous = code;
+      this.length += 1;
     }
     return text.length;
   }

@@ -1,117 +1,125 @@
-import type { Bindings, XmlName } from '../tree/tree.js';
-import { intern, isPrefix, isQualifiedName, localNameOf, prefixOf } from '../values/names.js';
+import { type Bindings, NO_NAME } from '../tree/names.js';
+import type { Rows } from '../tree/rows.js';
+import { intern, isPrefix, MAX_INTERNED_LENGTH } from '../values/names.js';
 import { XML_NS, XMLNS_NS } from '../values/namespaces.js';
+import type { Spelling } from './spelling.js';
 
 const PREDEFINED: ReadonlyMap<string, string> = new Map([
   ['', ''],
   ['xml', XML_NS],
 ]);
-/** Keeps an endless stream of ever new names from filling the memory. */
-const MAX_REMEMBERED = 10_000;
 
-interface Entry {
-  readonly name: XmlName;
-  /** When its namespace was last found to be right. */
-  epoch: number;
-  /** The element that came after it last time. In a list of records it does so again, which saves the look-up. */
-  next: Entry | undefined;
+/** Numbers the tables and scopes, so that a spelling can tell where it was resolved and need not hold that. */
+let serials = 0;
+
+interface Scope {
+  readonly serial: number;
+  /** Its index among the tree's scopes. */
+  readonly id: number;
+  readonly bindings: Bindings;
+  readonly outer: Scope | undefined;
+  /** Prefixes and namespaces in turn, as they were written. */
+  readonly written: readonly string[];
+  /** What its prefixes mean around it. */
+  readonly shadowed: readonly (string | undefined)[];
+  /** The latest scope inside it. The records of a list repeat their declarations, and so share one. */
+  inner?: Scope;
 }
 
 /**
  * Resolves names while a document is read. It does in constant time per name what the parser's own namespace mode
- * does with a search through the open elements, and gives equal names one object.
+ * does with a search through the open elements.
  */
 export class NameTable {
-  /** The bindings in force at this point of the document. */
-  bindings: Bindings;
+  readonly #serial = ++serials;
+  readonly #rows: Rows;
   readonly #inForce: Map<string, string | undefined>;
-  readonly #shadowed: (string | undefined)[][] = [];
-  readonly #names = new Map<string, Entry>();
-  /** Changes whenever the bindings do. */
-  #epoch = 0;
-  #sweepAt = MAX_REMEMBERED;
-  #latest: Entry | undefined;
   readonly #fail: (problem: string) => never;
+  readonly #resolves: boolean;
+  #scope: Scope;
 
-  constructor(inherited: ReadonlyMap<string, string> | undefined, fail: (problem: string) => never) {
-    this.bindings = { declared: inherited ? new Map([...PREDEFINED, ...inherited]) : PREDEFINED, outer: undefined };
-    this.#inForce = new Map(this.bindings.declared);
+  /** Unless it `resolves`, any name passes, and its prefix stands for its namespace. */
+  constructor(
+    rows: Rows,
+    inherited: ReadonlyMap<string, string> | undefined,
+    resolves: boolean,
+    fail: (problem: string) => never,
+  ) {
+    const declared = inherited ? new Map([...PREDEFINED, ...inherited]) : PREDEFINED;
+    this.#rows = rows;
+    this.#inForce = new Map(declared);
+    this.#resolves = resolves;
     this.#fail = fail;
+    this.#scope = this.#createScope(declared, undefined, []);
   }
 
-  /** Brings an element's declarations into force. */
-  enter(declared: ReadonlyMap<string, string>): void {
-    const shadowed: (string | undefined)[] = [];
-    for (const [prefix, namespace] of declared) {
-      if (prefix !== '' && !isPrefix(prefix)) this.#fail(`"${prefix}" is not a legal prefix`);
-      if ((prefix === 'xml') !== (namespace === XML_NS) || prefix === 'xmlns' || namespace === XMLNS_NS) {
-        this.#fail('a reserved prefix or namespace is bound anew');
-      }
-      shadowed.push(this.#inForce.get(prefix));
-      this.#inForce.set(prefix, intern(namespace));
+  /** The index of the bindings that are in force. */
+  get scope(): number {
+    return this.#scope.id;
+  }
+
+  /** Brings an element's declarations into force: prefixes and namespaces in turn. */
+  enter(written: readonly string[]): void {
+    const outer = this.#scope;
+    const latest = outer.inner?.written;
+    if (latest?.length !== written.length || !latest.every((text, index) => text === written[index])) {
+      outer.inner = this.#createScope(this.#checked(written), outer, written);
     }
-    this.#epoch += 1;
-    this.#shadowed.push(shadowed);
-    this.bindings = { declared, outer: this.bindings };
+    this.#scope = outer.inner as Scope;
+    for (const [prefix, namespace] of this.#scope.bindings.declared) this.#inForce.set(prefix, namespace);
   }
 
   /** Undoes the latest `enter`. */
   leave(): void {
-    const shadowed = this.#shadowed.pop() ?? [];
+    const { bindings, shadowed, outer } = this.#scope;
     let index = 0;
     // Not deleted: adding and deleting one key again and again takes time in proportion to a Map's size.
-    for (const prefix of this.bindings.declared.keys()) this.#inForce.set(prefix, shadowed[index++]);
-    if (this.#inForce.size > this.#sweepAt) this.#sweep();
-    this.#epoch += 1;
-    this.bindings = this.bindings.outer ?? this.bindings;
+    for (const prefix of bindings.declared.keys()) this.#inForce.set(prefix, shadowed[index++]);
+    this.#scope = outer as Scope;
   }
 
-  element(qualified: string): XmlName {
-    const latest = this.#latest;
-    let entry = latest?.next;
-    if (entry === undefined || entry.name.qualified !== qualified || entry.epoch !== this.#epoch) {
-      entry = this.#resolve(qualified);
-      if (latest && this.#names.size < MAX_REMEMBERED) latest.next = entry;
+  /** The index, among the tree's names, of what the spelling means here. */
+  idOf(spelling: Spelling): number {
+    return spelling.scope === this.#scope.serial ? spelling.id : this.#resolve(spelling);
+  }
+
+  #resolve(spelling: Spelling): number {
+    const { names } = this.#rows;
+    const { qualified, prefix, localName } = spelling;
+    const namespace = this.#namespaceOf(spelling);
+    spelling.scope = this.#scope.serial;
+    if (spelling.table === this.#serial && (names[spelling.id] ?? NO_NAME).namespace === namespace) return spelling.id;
+    const name = spelling.name?.namespace === namespace ? spelling.name : { qualified, prefix, localName, namespace };
+    if (namespace.length <= MAX_INTERNED_LENGTH) spelling.name = name;
+    spelling.table = this.#serial;
+    spelling.id = names.push(name) - 1;
+    return spelling.id;
+  }
+
+  #namespaceOf({ qualified, prefix, isLegal, isAttribute }: Spelling): string {
+    if (!this.#resolves) return prefix;
+    if (!isLegal && qualified.includes(':')) this.#fail(`"${qualified}" is not a legal name`);
+    if (prefix === '') return isAttribute ? '' : (this.#inForce.get('') as string);
+    return this.#inForce.get(prefix) || this.#fail(`the prefix of "${qualified}" is not declared`);
+  }
+
+  #checked(written: readonly string[]): Map<string, string> {
+    const declared = new Map<string, string>();
+    for (let index = 0; index < written.length; index += 2) {
+      const prefix = written[index] as string;
+      const namespace = written[index + 1] as string;
+      const isReserved = (prefix === 'xml') !== (namespace === XML_NS) || prefix === 'xmlns' || namespace === XMLNS_NS;
+      if (this.#resolves && prefix !== '' && !isPrefix(prefix)) this.#fail(`"${prefix}" is not a legal prefix`);
+      if (this.#resolves && isReserved) this.#fail('a reserved prefix or namespace is bound anew');
+      if (declared.has(prefix)) this.#fail('a prefix is declared twice');
+      declared.set(prefix, intern(namespace));
     }
-    this.#latest = entry;
-    return entry.name;
+    return declared;
   }
 
-  /** As `element`, but an attribute without a prefix is in no namespace. */
-  attribute(qualified: string): XmlName {
-    if (qualified.includes(':')) return this.#resolve(qualified).name;
-    const key = `@${qualified}`;
-    return (this.#names.get(key) ?? this.#remember(key, qualified, '')).name;
-  }
-
-  /** Forgets the prefixes that are out of force. Axis makes up a new one for every element. */
-  #sweep(): void {
-    for (const [prefix, namespace] of this.#inForce) if (namespace === undefined) this.#inForce.delete(prefix);
-    this.#sweepAt = Math.max(MAX_REMEMBERED, 2 * this.#inForce.size);
-  }
-
-  #resolve(qualified: string): Entry {
-    const known = this.#names.get(qualified);
-    const prefix = known?.name.prefix ?? prefixOf(qualified);
-    const namespace = this.#inForce.get(prefix);
-    if (known !== undefined && known.name.namespace === namespace) {
-      known.epoch = this.#epoch;
-      return known;
-    }
-    if (qualified.includes(':') && !isQualifiedName(qualified)) this.#fail(`"${qualified}" is not a legal name`);
-    if (namespace === undefined || (namespace === '' && prefix !== '')) {
-      this.#fail(`the prefix of "${qualified}" is not declared`);
-    }
-    return this.#remember(qualified, qualified, namespace);
-  }
-
-  #remember(key: string, written: string, namespace: string): Entry {
-    const hasRoom = this.#names.size < MAX_REMEMBERED;
-    const qualified = hasRoom ? intern(written) : written;
-    const localName = hasRoom ? intern(localNameOf(qualified)) : localNameOf(qualified);
-    const name = { qualified, prefix: prefixOf(qualified), localName, namespace };
-    const entry = { name, epoch: this.#epoch, next: undefined };
-    if (hasRoom) this.#names.set(key, entry);
-    return entry;
+  #createScope(declared: ReadonlyMap<string, string>, outer: Scope | undefined, written: readonly string[]): Scope {
+    const bindings = { declared, outer: outer?.bindings };
+    const shadowed = outer ? Array.from(declared.keys(), (prefix) => this.#inForce.get(prefix)) : [];
+    return { serial: ++serials, id: this.#rows.scopes.push(bindings) - 1, bindings, outer, written, shadowed };
   }
 }

@@ -1,67 +1,70 @@
-import type { SaxesAttributePlain, SaxesParser } from 'saxes';
+import type { SaxesParser } from 'saxes';
 import { brief } from '../../common/brief.js';
 import { ParseError } from '../../common/errors.js';
-import { flatten } from '../../common/flatten.js';
-import { NO_ATTRIBUTES, NO_NAME, type XmlAttribute, type XmlChild, XmlElement, XmlRemark } from '../tree/tree.js';
-import { hasTwins, readAttributes } from './attributes.js';
+import { detach, flatten } from '../../common/flatten.js';
+import type { FlatTree } from '../tree/flat.js';
+import { COMMENT, CUT_OFF, INSTRUCTION, STORED } from '../tree/rows.js';
+import { elementAt, type XmlElement } from '../tree/tree.js';
+import { type ReadOptions, TreeBuilder } from './builder.js';
 import { LeadingBlanks } from './leading-blanks.js';
-import { ATTRIBUTE_WEIGHT, DEFAULT_MAX_DEPTH, DEFAULT_MAX_NODES, tooDeep, tooManyNodes } from './limits.js';
-import { NameTable } from './name-table.js';
 import { createSaxesParser, pendingText } from './saxes.js';
+import { scan } from './scanner.js';
+import { spellingOf } from './spelling.js';
+
+export type { ReadOptions } from './builder.js';
 
 const MAX_SLICE = 1024 * 1024;
+/** How many characters of records that the listener is done with share one tree. */
+const CHARACTERS_PER_TREE = 16 * 1024;
 
-export interface ReadOptions {
-  readonly maxDepth?: number | undefined;
-  readonly maxNodes?: number | undefined;
-  /** Keep the control characters that XML forbids, raw or as references, instead of refusing them. */
-  readonly lenient?: boolean | undefined;
-  /** Pass over a DOCTYPE that declares things, as published schemas have. Its entities still never expand. */
-  readonly ignoreDoctype?: boolean | undefined;
-  /** Read content that may have text and several elements at its top, under these prefixes. */
-  readonly fragment?: ReadonlyMap<string, string> | undefined;
+/** Parses a whole document. The result is the document node; `elements()[0]` is its root. */
+export function parseXml(text: string, options: ReadOptions = {}): XmlElement {
+  return elementAt(scan(text, options) ?? readWithSaxes(text, options), 0);
+}
+
+export function readWithSaxes(text: string, options: ReadOptions): FlatTree {
+  const reader = new TreeReader(options, undefined, text);
+  reader.write(text);
+  return reader.end().tree;
 }
 
 /** Follows a document while it is read, and decides what of it is kept. */
 export interface ReadListener {
-  /** The element has its name and attributes, and no content yet. */
-  opened(element: XmlElement): void;
-  /** The element is complete. Returning false drops it, and the text before it, from the tree. */
-  closed(element: XmlElement): boolean;
+  /** The element has its name and attributes, and no content yet. The root's `depth` is 1. */
+  opened(element: XmlElement, depth: number): void;
+  /**
+   * The element is complete. Returning false cuts it off, and lets the reader go on in a new tree that has nothing but
+   * copies of the open elements.
+   */
+  closed(element: XmlElement, depth: number): boolean;
 }
 
-/** Reads XML text, whole or in pieces, strictly into the compact tree. */
+/** Reads XML text, whole or in pieces, strictly into a flat tree. saxes reads it, and so judges what is well-formed. */
 export class TreeReader {
+  readonly #options: ReadOptions;
   readonly #parser: SaxesParser;
-  readonly #names: NameTable;
   readonly #listener: ReadListener | undefined;
-  readonly #maxDepth: number;
-  readonly #maxNodes: number;
-  /** The children of all open elements, end to end, so that each element gets an array of the exact size. */
-  readonly #children: XmlChild[] = [];
-  /** For each open element, where its children start. */
-  readonly #starts: number[] = [];
-  #current: XmlElement;
-  #text = '';
-  #attributes: SaxesAttributePlain[] = [];
-  #nodes = 0;
-  #unflattened = 0;
   /** Absent in a fragment, whose blanks are text. */
   readonly #blanks: LeadingBlanks | undefined;
+  #builder: TreeBuilder;
+  #text = '';
+  #unflattened = 0;
+  /** Where the latest tag, CDATA section or remark ended. */
+  #markupEnd = 0;
+  #renewAt = CHARACTERS_PER_TREE;
 
-  constructor(options: ReadOptions = {}, listener?: ReadListener) {
-    this.#maxDepth = options.maxDepth ?? DEFAULT_MAX_DEPTH;
-    this.#maxNodes = options.maxNodes ?? DEFAULT_MAX_NODES;
+  /** `source` is all that will be written, if that is known. */
+  constructor(options: ReadOptions = {}, listener?: ReadListener, source = '') {
+    this.#options = options;
     this.#listener = listener;
     this.#blanks = options.fragment ? undefined : new LeadingBlanks();
-    this.#names = new NameTable(options.fragment, (problem) => this.#fail(problem));
-    this.#current = new XmlElement(NO_NAME, undefined, NO_ATTRIBUTES, this.#names.bindings);
+    this.#builder = new TreeBuilder(source, options, (problem) => this.#fail(problem));
     this.#parser = this.#createParser(options);
   }
 
   /** How many characters have been read. It holds only while the listener is being called. */
   get position(): number {
-    return this.#parser.position;
+    return this.#parser.position + (this.#blanks?.length ?? 0);
   }
 
   write(text: string): void {
@@ -71,15 +74,15 @@ export class TreeReader {
 
   /** Checks that the document is complete, and gives it. */
   end(): XmlElement {
-    this.#parser.close();
-    this.#flushText();
-    this.#current.content = this.#children;
-    return this.#current;
-  }
-
-  /** Starts the count against `maxNodes` anew, for a listener that has dropped what was read so far. */
-  resetNodeCount(): void {
-    this.#nodes = 0;
+    const { tree } = this.#builder;
+    try {
+      this.#parser.close();
+    } catch (error) {
+      // saxes trips over half a surrogate pair at the very end.
+      throw error instanceof RangeError ? this.#fail('disallowed character') : error;
+    }
+    this.#builder.close(STORED, this.#takeText(), tree.source.length);
+    return elementAt(tree, 0);
   }
 
   /** Text that is still growing is flattened ever more rarely, so that the copying stays linear. */
@@ -96,20 +99,22 @@ export class TreeReader {
   #createParser({ fragment, lenient, ignoreDoctype }: ReadOptions): SaxesParser {
     const parser = createSaxesParser(fragment !== undefined, lenient === true);
     const addText = (text: string): void => {
-      if (fragment || this.#starts.length > 0) this.#text += text;
+      if (fragment || this.#builder.depth > 0) this.#text += text;
     };
-    parser.on('opentag', (tag) => this.#open(tag.name));
-    parser.on('closetag', (tag) => this.#close(tag.name));
-    parser.on('attribute', (attribute) => {
-      this.#count(ATTRIBUTE_WEIGHT);
-      this.#attributes.push(attribute);
-    });
+    parser.on('opentag', ({ name }) => this.#open(name));
+    parser.on('closetag', () => this.#close());
+    parser.on('attribute', ({ name, value }) => this.#attribute(name, value));
     parser.on('text', addText);
-    parser.on('cdata', addText);
-    parser.on('comment', (text) => this.#remark(new XmlRemark(undefined, text)));
-    parser.on('processinginstruction', ({ target, body }) => this.#remark(new XmlRemark(target, body)));
+    parser.on('cdata', (text) => {
+      addText(text);
+      this.#markupEnd = this.position;
+    });
+    // A comment is announced before its last character is read.
+    parser.on('comment', (text) => this.#remark(COMMENT, '', text, this.position + 1));
+    parser.on('processinginstruction', ({ target, body }) => this.#remark(INSTRUCTION, target, body, this.position));
     parser.on('doctype', (doctype) => {
       if (!ignoreDoctype && doctype.includes('[')) this.#fail('it has a DOCTYPE, whose declarations are never used');
+      this.#markupEnd = this.position;
     });
     parser.on('error', ({ message }) => {
       const problem = message.replace(/^\d+:\d+: |\.$/g, '');
@@ -118,73 +123,71 @@ export class TreeReader {
     return parser;
   }
 
+  #attribute(name: string, value: string): void {
+    const spelling = spellingOf(name, true);
+    if (spelling.isDeclaration) this.#builder.declare(spelling.prefix && spelling.localName, value);
+    else this.#builder.attribute(spelling, STORED, 0, this.#store(value));
+  }
+
   #open(qualified: string): void {
-    if (this.#starts.length >= this.#maxDepth) throw tooDeep(this.#maxDepth);
-    this.#count(1);
-    this.#flushText();
-    const attributes = this.#attributes.length === 0 ? NO_ATTRIBUTES : this.#takeAttributes();
-    const element = new XmlElement(this.#names.element(qualified), this.#current, attributes, this.#names.bindings);
-    this.#starts.push(this.#children.push(element));
-    this.#current = element;
-    this.#listener?.opened(element);
+    const builder = this.#builder;
+    this.#markupEnd = this.position;
+    builder.open(spellingOf(qualified, false), this.#takeText(), this.#markupEnd);
+    this.#listener?.opened(elementAt(builder.tree, builder.current), builder.depth);
   }
 
-  #close(qualified: string): void {
-    const element = this.#current;
-    const parent = element.parent ?? this.#fail(`</${qualified}> closes nothing`);
-    const start = this.#starts.pop() ?? 0;
-    if (this.#children.length === start) {
-      element.content = flatten(this.#text);
-      this.#text = '';
-    } else {
-      this.#flushText();
-      element.content = this.#children.splice(start);
+  #close(): void {
+    const builder = this.#builder;
+    const { tree, current, depth } = builder;
+    this.#markupEnd = this.position;
+    builder.close(STORED, this.#takeText(), this.#markupEnd);
+    if (this.#listener?.closed(elementAt(tree, current), depth) !== false) return;
+    tree.flag(current, CUT_OFF);
+    builder.nodes = 0;
+    if (this.#markupEnd >= this.#renewAt) this.#renew();
+  }
+
+  #renew(): void {
+    const { tree, current } = this.#builder;
+    const open: number[] = [];
+    for (let node = current; node > 0; node = tree.parent(node)) open.push(node);
+    this.#builder = new TreeBuilder('', this.#options, (problem) => this.#fail(problem));
+    // The more there is to copy, the later it is done again.
+    this.#renewAt = this.#markupEnd + CHARACTERS_PER_TREE;
+    for (const node of open.reverse()) {
+      const { qualified } = tree.name(node);
+      for (const { name, value } of [...tree.declarations(node), ...tree.attributes(node)]) {
+        this.#attribute(name.qualified, value);
+        this.#renewAt += name.qualified.length + value.length;
+      }
+      this.#builder.open(spellingOf(qualified, false), 0, 0);
+      this.#renewAt += qualified.length;
     }
-    if (element.bindings !== parent.bindings) this.#names.leave();
-    this.#current = parent;
-    if (this.#listener?.closed(element) === false) this.#dropLastElement();
+    this.#builder.nodes = 0;
   }
 
-  #dropLastElement(): void {
-    const start = this.#starts.at(-1) ?? 0;
-    this.#children.pop();
-    while (this.#children.length > start && !(this.#children.at(-1) instanceof XmlElement)) this.#children.pop();
+  #remark(kind: number, target: string, text: string, end: number): void {
+    const { source } = this.#builder.tree;
+    let start = source.indexOf('<', this.#markupEnd);
+    if (/^<\?xml\s/.test(source.slice(start, start + 6))) start = source.indexOf('<', start + 1);
+    this.#builder.remark(kind | STORED, detach(target), this.#takeText(), start + 1, this.#store(text), end);
+    this.#markupEnd = end;
   }
 
-  #takeAttributes(): readonly XmlAttribute[] {
-    const attributes = readAttributes(this.#attributes, this.#names);
-    this.#attributes = [];
-    if (hasTwins(attributes)) this.#fail('an attribute is repeated under another prefix');
-    return attributes;
-  }
-
-  #remark(remark: XmlRemark): void {
-    this.#count(1);
-    this.#flushText();
-    flatten(remark.text);
-    this.#children.push(remark);
-  }
-
-  #flushText(): void {
-    if (this.#text === '') return;
-    this.#children.push(flatten(this.#text));
+  #takeText(): number {
+    const index = this.#store(this.#text);
     this.#text = '';
+    return index;
   }
 
-  #count(weight: number): void {
-    this.#nodes += weight;
-    if (this.#nodes > this.#maxNodes) throw tooManyNodes(this.#maxNodes);
+  /** What is longer than a slice was added up from several, so flattening it copies it already. */
+  #store(text: string): number {
+    if (text === '') return 0;
+    return this.#builder.tree.strings.push(text.length > MAX_SLICE ? flatten(text) : detach(text)) - 1;
   }
 
   #fail(problem: string): never {
     const { line, column } = this.#blanks?.placeOf(this.#parser.line, this.#parser.column) ?? this.#parser;
     throw new ParseError(`Malformed XML at line ${line}, column ${column}: ${brief(problem, 200)}.`, { line, column });
   }
-}
-
-/** Parses a whole document. The result is the document node; `elements()[0]` is its root. */
-export function parseXml(text: string, options?: ReadOptions): XmlElement {
-  const reader = new TreeReader(options);
-  reader.write(text);
-  return reader.end();
 }

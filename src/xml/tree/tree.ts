@@ -1,24 +1,10 @@
 import { brief } from '../../common/brief.js';
 import { localNameOf, prefixOf, type QName } from '../values/names.js';
-import { XSI_NAMESPACES } from '../values/namespaces.js';
+import { FlatTree } from './flat.js';
+import { type Bindings, lookUp, type XmlAttribute, type XmlName } from './names.js';
+import { COMMENT, ELEMENT } from './rows.js';
 
-/** A name as it stood in the document. Elements of one name share one of these. */
-export interface XmlName extends QName {
-  readonly prefix: string;
-  /** The name as written, with its prefix. */
-  readonly qualified: string;
-}
-
-export interface XmlAttribute {
-  readonly name: XmlName;
-  readonly value: string;
-}
-
-/** The prefixes that one element declares (`''` is the default namespace), chained to those around it. */
-export interface Bindings {
-  readonly declared: ReadonlyMap<string, string>;
-  readonly outer: Bindings | undefined;
-}
+export { type Bindings, declarationsOf, lookUp, type XmlAttribute, type XmlName } from './names.js';
 
 /** A comment, or with a target a processing instruction. */
 export class XmlRemark {
@@ -31,35 +17,76 @@ export class XmlRemark {
 /** Text is a plain string; adjacent text and CDATA are already joined. */
 export type XmlChild = XmlElement | XmlRemark | string;
 
-export const NO_NAME: XmlName = { qualified: '', prefix: '', localName: '', namespace: '' };
-export const NO_ATTRIBUTES: readonly XmlAttribute[] = [];
+const NO_ATTRIBUTES: readonly XmlAttribute[] = [];
 
-/** An element of the compact tree. The document is one too: it has no parent and an empty name. */
+/**
+ * An element of a flat tree, as an object. Get one from `elementAt`. The document is one too: it has no parent and an
+ * empty name.
+ */
 export class XmlElement {
-  // `declare` keeps each field to one store, which counts at millions of elements.
-  declare name: XmlName;
-  declare parent: XmlElement | undefined;
-  /** Without the namespace declarations, which are in `bindings`. */
-  declare attributes: readonly XmlAttribute[];
-  declare bindings: Bindings;
-  /** An element that holds only text keeps it as a string, with no array around it. */
-  declare content: string | XmlChild[];
+  #attributes: readonly XmlAttribute[] | undefined;
+  #content: string | readonly XmlChild[] | undefined;
 
-  constructor(name: XmlName, parent: XmlElement | undefined, attributes: readonly XmlAttribute[], bindings: Bindings) {
-    this.name = name;
-    this.parent = parent;
-    this.attributes = attributes;
-    this.bindings = bindings;
-    this.content = '';
+  constructor(
+    readonly tree: FlatTree,
+    readonly index: number,
+  ) {}
+
+  get name(): XmlName {
+    return this.tree.name(this.index);
+  }
+
+  get parent(): XmlElement | undefined {
+    if (this.index === 0) return undefined;
+    const parent = this.tree.parent(this.index);
+    return parent < 0 ? DISCARDED : elementAt(this.tree, parent);
+  }
+
+  get bindings(): Bindings {
+    return this.tree.bindings(this.index);
+  }
+
+  /** Without the namespace declarations, which are in `bindings`. */
+  get attributes(): readonly XmlAttribute[] {
+    return this.#attributes ?? (this.tree.hasAttributes(this.index) ? this.tree.attributes(this.index) : NO_ATTRIBUTES);
+  }
+
+  /** Changes what `attributes` gives, and so what is written out. The flat tree stays as it was read. */
+  set attributes(attributes: readonly XmlAttribute[]) {
+    this.#attributes = attributes;
+  }
+
+  /** A string when it holds only text. It is made anew each time; a reference that leads back is in it as written. */
+  get content(): string | readonly XmlChild[] {
+    const { tree, index } = this;
+    if (this.#content !== undefined) return this.#content;
+    if (tree.isLeaf(index)) return tree.text(index);
+    return tree.children(index).map((child) => {
+      if (typeof child === 'string') return child;
+      if (tree.kind(child) === ELEMENT) return elementAt(tree, tree.finite(child));
+      return new XmlRemark(tree.kind(child) === COMMENT ? undefined : tree.name(child).qualified, tree.text(child));
+    });
+  }
+
+  /** Changes what `content` gives, and so what is written out. The flat tree stays as it was read. */
+  set content(content: string | readonly XmlChild[]) {
+    this.#content = content;
   }
 
   is(namespace: string, localName: string): boolean {
-    return this.name.localName === localName && this.name.namespace === namespace;
+    const { name } = this;
+    return name.localName === localName && name.namespace === namespace;
   }
 
   /** The child elements, in a new array. */
   elements(): XmlElement[] {
-    return typeof this.content === 'string' ? [] : this.content.filter((child) => child instanceof XmlElement);
+    const { tree } = this;
+    if (this.#content !== undefined) return childrenOf(this).filter((child) => child instanceof XmlElement);
+    const elements: XmlElement[] = [];
+    for (let node = tree.firstChild(this.index); node !== 0; node = tree.nextSibling(node)) {
+      elements.push(elementAt(tree, node));
+    }
+    return elements;
   }
 
   /** The first child element of this name. */
@@ -68,21 +95,12 @@ export class XmlElement {
   }
 
   attribute(localName: string, namespace = ''): string | undefined {
-    for (const { name, value } of this.attributes) {
-      if (name.localName === localName && name.namespace === namespace) return value;
-    }
-    return undefined;
+    return this.tree.attribute(this.index, localName, namespace);
   }
 
   /** All the text in and below the element: XPath's string value. */
   text(): string {
-    if (typeof this.content === 'string') return this.content;
-    let text = '';
-    for (const child of this.content) {
-      if (typeof child === 'string') text += child;
-      else if (child instanceof XmlElement) text += child.text();
-    }
-    return text;
+    return this.tree.text(this.index);
   }
 
   document(): XmlElement {
@@ -100,65 +118,55 @@ export class XmlElement {
 
   /** Whether it has `xsi:nil`, or the `xsi:null` of the 1999 draft, set to true. */
   isNil(): boolean {
-    if (this.attributes.length === 0) return false;
-    const nil = (this.xsi('nil') ?? this.xsi('null'))?.trim();
-    return nil === 'true' || nil === '1';
+    return this.tree.isNil(this.index);
   }
 
   /** The value of a schema-instance attribute, such as `type`. */
   xsi(localName: string): string | undefined {
-    return this.attributes.find(({ name }) => name.localName === localName && XSI_NAMESPACES.includes(name.namespace))
-      ?.value;
+    return this.tree.xsi(this.index, localName);
   }
 
   /** Where the element stands, for messages: `/Envelope/Body/List/Item[3]`. */
   location(): string {
-    if (!this.parent) return '';
-    const position = positionsIn(this.parent).get(this);
-    return `${this.parent.location()}/${brief(this.name.localName)}${position ? `[${position}]` : ''}`;
+    const { parent } = this;
+    if (!parent) return '';
+    const position = positionsIn(parent).get(this.index);
+    return `${parent.location()}/${brief(this.name.localName)}${position ? `[${position}]` : ''}`;
   }
 }
 
-const positions = new WeakMap<XmlElement, Map<XmlElement, number>>();
+/** The one object that stands for an element. */
+export function elementAt(tree: FlatTree, node: number): XmlElement {
+  tree.objects ??= new Map();
+  let element = tree.objects.get(node) as XmlElement | undefined;
+  if (element === undefined) {
+    element = new XmlElement(tree, node);
+    tree.objects.set(node, element);
+  }
+  return element;
+}
+
+/** The parent of a streamed record. It stands for the rest of the reply, which is not kept. */
+export const DISCARDED = elementAt(new FlatTree(''), 0);
+
+const positions = new WeakMap<XmlElement, Map<number, number>>();
 
 /** The place of each child among its namesakes, if it has any. Remembered, since every record of a list may fail. */
-function positionsIn(parent: XmlElement): Map<XmlElement, number> {
+function positionsIn(parent: XmlElement): Map<number, number> {
   let known = positions.get(parent);
   if (known) return known;
   known = new Map();
-  const latest = new Map<string, XmlElement>();
-  for (const child of parent.elements()) {
-    const previous = latest.get(child.name.localName);
-    latest.set(child.name.localName, child);
+  const { tree } = parent;
+  const latest = new Map<string, number>();
+  for (let child = tree.firstChild(parent.index); child !== 0; child = tree.nextSibling(child)) {
+    const previous = latest.get(tree.name(child).localName);
+    latest.set(tree.name(child).localName, child);
     if (!previous) continue;
     const position = known.get(previous) ?? 1;
     known.set(previous, position).set(child, position + 1);
   }
   positions.set(parent, known);
   return known;
-}
-
-/** The parent of a streamed record. It stands for the rest of the reply, which is not kept. */
-export const DISCARDED = new XmlElement(NO_NAME, undefined, NO_ATTRIBUTES, { declared: new Map(), outer: undefined });
-
-export function lookUp(bindings: Bindings | undefined, prefix: string): string | undefined {
-  for (let level = bindings; level; level = level.outer) {
-    const namespace = level.declared.get(prefix);
-    if (namespace !== undefined) return namespace;
-  }
-  return undefined;
-}
-
-/** The declarations that an element needs when it is written inside one that has the `outer` bindings. */
-export function declarationsOf(element: XmlElement, outer: Bindings | undefined): Map<string, string> {
-  const needed = new Map<string, string>();
-  let level: Bindings | undefined = element.bindings;
-  for (; level && level !== outer; level = level.outer) {
-    for (const [prefix, namespace] of level.declared) if (!needed.has(prefix)) needed.set(prefix, namespace);
-  }
-  needed.delete('xml');
-  if (needed.get('') === '' && !lookUp(outer, '')) needed.delete('');
-  return needed;
 }
 
 /** The element's content as a list, whichever way it is stored. */

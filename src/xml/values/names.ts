@@ -1,3 +1,5 @@
+import { detach } from '../../common/flatten.js';
+
 const START =
   'A-Z_a-z\\xC0-\\xD6\\xD8-\\xF6\\xF8-\\u02FF\\u0370-\\u037D\\u037F-\\u1FFF\\u200C-\\u200D\\u2070-\\u218F' +
   '\\u2C00-\\u2FEF\\u3001-\\uD7FF\\uF900-\\uFDCF\\uFDF0-\\uFFFD\\u{10000}-\\u{EFFFF}';
@@ -42,7 +44,7 @@ export function expandedName({ namespace, localName }: QName): string {
 }
 
 const MAX_INTERNED = 5000;
-const MAX_INTERNED_LENGTH = 300;
+export const MAX_INTERNED_LENGTH = 300;
 const interned = new Map<string, string>();
 
 /**
@@ -52,7 +54,7 @@ const interned = new Map<string, string>();
 export function intern(text: string): string {
   let copy = interned.get(text);
   if (copy === undefined) {
-    if (text.length > MAX_INTERNED_LENGTH) return text;
+    if (text.length > MAX_INTERNED_LENGTH) return detach(text);
     if (interned.size >= MAX_INTERNED) interned.clear();
     [copy = text] = Object.keys({ __proto__: null, [text]: 0 });
     interned.set(copy, copy);

@@ -1,18 +1,20 @@
 import type { MatcherView, X2jOptions, XMLParser } from 'fast-xml-parser';
 import { ParseError } from '../../common/errors.js';
 import packages from '../../common/packages.cjs';
+import { parseXml, type ReadOptions as XmlOptions } from '../../xml/read/reader.js';
+import type { FlatTree } from '../../xml/tree/flat.js';
+import { unescapeText } from '../../xml/tree/unescape.js';
 import { type BuildOptions, DocumentBuilder, type RpcDocument, Violation } from './builder.js';
-import { type CheckedRoot, type CheckOptions, checkedRoot, errorAtElement, withLineFeeds } from './check.js';
-import { decodeReferences } from './references.js';
+import { isDom, type SimpleRoot, simplify } from './simplify.js';
 
 const { fastXmlParser } = packages;
 
-export type ReadOptions = CheckOptions & BuildOptions;
+export type ReadOptions = Pick<XmlOptions, 'maxDepth' | 'maxNodes' | 'lenient'> & BuildOptions;
 
 const ignore = (): void => {};
 
 /** The document being parsed. Parsing is synchronous, so one parser serves all. */
-let current: { readonly builder: DocumentBuilder; readonly aside: readonly string[] } | undefined;
+let current: { readonly builder: DocumentBuilder; readonly aside: SimpleRoot['aside'] } | undefined;
 let parser: XMLParser | undefined;
 
 /**
@@ -26,7 +28,7 @@ const PARSER_OPTIONS: X2jOptions = {
   jPath: false,
   maxNestedTags: Number.POSITIVE_INFINITY,
   entityDecoder: {
-    decode: (text) => decodeReferences(text, current?.aside),
+    decode,
     reset: ignore,
     setXmlVersion: ignore,
     addInputEntities: ignore,
@@ -44,30 +46,44 @@ const PARSER_OPTIONS: X2jOptions = {
 
 /** Reads a call or a response strictly. Throws a `ParseError` or a `LimitError`. */
 export function readDocument(text: string, root: 'methodCall' | 'methodResponse', options: ReadOptions): RpcDocument {
-  const xml = withLineFeeds(text);
-  const checked = checkedRoot(xml, options);
-  try {
-    return build(checked, new DocumentBuilder(root, options));
-  } catch (error) {
-    throw error instanceof Violation ? errorAtElement(xml, error.index, error.message, options.lenient) : error;
-  }
+  return readTree(checked(text, options), root, options);
 }
 
 /** The result of a response, or its fault. A blank reply has the result `undefined`. */
 export function readResponse(xml: string, options: ReadOptions): { isFault: boolean; value: unknown } {
   if (!/\S/.test(xml)) return { isFault: false, value: undefined };
-  const { params, fault } = readDocument(xml, 'methodResponse', options);
+  const tree = checked(xml, options);
+  const { params, fault } = readTree(tree, 'methodResponse', options);
   if (fault) return { isFault: true, value: fault.value };
   if (params && params.length <= 1) return { isFault: false, value: params[0] };
   const problem = params ? `it has ${params.length} results, and may have one` : 'it has neither <params> nor <fault>';
-  throw errorAtElement(withLineFeeds(xml), 0, problem, options.lenient);
+  throw errorAtElement(tree, 0, problem);
 }
 
-function build({ root, aside }: CheckedRoot, builder: DocumentBuilder): RpcDocument {
+/** fast-xml-parser's own validator lets much through. Apache's types often come under a prefix that is not declared. */
+function checked(xml: string, { maxDepth, maxNodes, lenient }: ReadOptions): FlatTree {
+  return parseXml(xml, { maxDepth, maxNodes, lenient, ignoreNamespaces: true }).tree;
+}
+
+function readTree(tree: FlatTree, root: 'methodCall' | 'methodResponse', options: ReadOptions): RpcDocument {
+  try {
+    return build(simplify(tree), new DocumentBuilder(root, options));
+  } catch (error) {
+    throw error instanceof Violation ? errorAtElement(tree, error.index, error.message) : error;
+  }
+}
+
+/** fast-xml-parser leaves `&#65;` as it is. */
+function decode(text: string): string {
+  if (!text.includes('&')) return text;
+  return current?.aside ? (current.aside[Number(text.slice(1))] as string) : unescapeText(text);
+}
+
+function build({ xml, aside }: SimpleRoot, builder: DocumentBuilder): RpcDocument {
   parser ??= new (fastXmlParser().XMLParser)(PARSER_OPTIONS);
   current = { builder, aside };
   try {
-    parser.parse(root);
+    parser.parse(xml);
   } catch (error) {
     if (error instanceof Violation) throw error;
     const reserved = /Invalid name: "(\w+)"/.exec(String(error))?.[1];
@@ -77,4 +93,23 @@ function build({ root, aside }: CheckedRoot, builder: DocumentBuilder): RpcDocum
     current = undefined;
   }
   return builder.end();
+}
+
+/** A `ParseError` at the start tag of an element, counted from 0. */
+function errorAtElement(tree: FlatTree, index: number, problem: string): ParseError {
+  let element = tree.firstChild(0);
+  for (let left = index; left > 0; left -= 1) {
+    let next = isDom(tree, element) ? 0 : tree.firstChild(element);
+    for (; next === 0; element = tree.parent(element)) next = tree.nextSibling(element);
+    element = next;
+  }
+  const before = tree.source.slice(0, tree.span(element).start);
+  let line = 1;
+  let lineStart = 0;
+  for (const { 0: lineEnd, index: at } of before.matchAll(/\r\n?|\n/g)) {
+    line += 1;
+    lineStart = at + lineEnd.length;
+  }
+  const column = before.length - lineStart + 1;
+  return new ParseError(`Invalid XML-RPC at line ${line}, column ${column}: ${problem}.`, { line, column });
 }

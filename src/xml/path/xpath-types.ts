@@ -1,5 +1,4 @@
-// The parts of the `xpath` package that are used here. Its own typings cover only the one-shot functions.
-import packages from '../../common/packages.cjs';
+// The parts of the `xpath` package that xpath.ts uses. Its own typings leave most of them out.
 import type { Ordered } from './view.js';
 
 export interface Context {
@@ -11,6 +10,7 @@ export interface Context {
 
 export interface Value {
   stringValue(): string;
+  numberValue(): number;
   nodeset(): NodeSet;
 }
 
@@ -49,17 +49,16 @@ interface Union extends Expression {
 
 type Class<Instance> = new () => Instance;
 
-interface Package {
+export interface Package {
   parse(source: string): { expression: object; evaluate(options: object): Value };
   XNodeSet: Class<NodeSet>;
+  XNumber: Class<Value & { num: number }>;
   BarOperation: Class<Union>;
   Step: Class<Step> & { ATTRIBUTE: number; NAMESPACE: number; STEPNAMES: Record<number, string> };
-  NodeTest: { NAMETESTQNAME: number };
+  NodeTest: { NAMETESTQNAME: number; NODE: number };
   PathExpr: Class<PathExpression> & {
     getRoot(context: Context, nodes: Ordered[]): Ordered;
     applyStep(step: Step, context: Context, node: Ordered): Ordered[];
     predicateMatches(predicate: Expression, context: Context): boolean;
   };
 }
-
-export const xpath = packages.xpath as () => Package;

@@ -1,0 +1,57 @@
+import type { XmlName } from '../tree/names.js';
+import { intern, isQualifiedName, localNameOf, MAX_INTERNED_LENGTH, prefixOf } from '../values/names.js';
+
+/** Keeps an endless supply of new names from filling the memory. */
+const MAX_REMEMBERED = 10_000;
+
+/**
+ * A name as it is written, and what was learnt about it. Replies repeat their names, so these outlast a document.
+ * They hold no piece of one.
+ */
+export class Spelling {
+  readonly qualified: string;
+  readonly prefix: string;
+  readonly localName: string;
+  readonly isLegal: boolean;
+  readonly isDeclaration: boolean;
+
+  /** What it meant last time, its index among that tree's names, and the table and scope for which that holds. */
+  name: XmlName | undefined;
+  id = 0;
+  table = 0;
+  scope = 0;
+
+  /** What came after it last time: its first child, its first attribute, and the next element or attribute. */
+  child: Spelling | undefined;
+  attribute: Spelling | undefined;
+  next: Spelling | undefined;
+
+  constructor(
+    written: string,
+    readonly isAttribute: boolean,
+  ) {
+    this.qualified = intern(written);
+    this.prefix = intern(prefixOf(written));
+    this.localName = intern(localNameOf(written));
+    this.isLegal = isQualifiedName(written);
+    this.isDeclaration = isAttribute && (written === 'xmlns' || (this.prefix === 'xmlns' && this.localName !== ''));
+  }
+}
+
+const ofElements = new Map<string, Spelling>();
+const ofAttributes = new Map<string, Spelling>();
+
+export function spellingOf(written: string, isAttribute: boolean): Spelling {
+  const known = isAttribute ? ofAttributes : ofElements;
+  let spelling = known.get(written);
+  if (spelling === undefined) {
+    spelling = new Spelling(written, isAttribute);
+    if (known.size >= MAX_REMEMBERED) {
+      // Together, since each kind points at the other.
+      ofElements.clear();
+      ofAttributes.clear();
+    }
+    if (written.length <= MAX_INTERNED_LENGTH) known.set(spelling.qualified, spelling);
+  }
+  return spelling;
+}

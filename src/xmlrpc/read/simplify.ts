@@ -1,0 +1,70 @@
+import { flatten } from '../../common/flatten.js';
+import type { FlatItem, FlatTree } from '../../xml/tree/flat.js';
+import { ELEMENT } from '../../xml/tree/rows.js';
+import { withLineFeeds } from '../../xml/tree/unescape.js';
+
+/** fast-xml-parser collects text one character at a time, at 32 bytes each, so it is given none longer than this. */
+const LONG_TEXT = 256;
+/** A comment, CDATA, an instruction, an `ex:dom`, or a tag and text that are long. */
+const NOT_SIMPLE = new RegExp(`<(?:[!?]|[^<]{${LONG_TEXT}})|:dom`);
+const NOT_VERBATIM = /[&<\r]/;
+const PIECES_AT_ONCE = 4096;
+
+/** A root element in a form that fast-xml-parser reads safely. */
+export interface SimpleRoot {
+  readonly xml: string;
+  /** If it was written anew, the texts that it has only as `&` and their index. */
+  readonly aside?: readonly string[];
+}
+
+/** The usual root as it stands, and any other written anew, with bare tags and short text. */
+export function simplify(tree: FlatTree): SimpleRoot {
+  const { start, end } = tree.span(tree.firstChild(0));
+  const written = tree.source.slice(start, end);
+  if (!NOT_SIMPLE.test(written)) return { xml: withLineFeeds(written) };
+
+  const aside: string[] = [];
+  let xml = '';
+  let block = '';
+  let pieces = 0;
+  const write = (piece: string): void => {
+    block += piece;
+    if (++pieces % PIECES_AT_ONCE > 0) return;
+    xml += flatten(block);
+    block = '';
+  };
+  const writeText = (text: string): void =>
+    write(text.length > LONG_TEXT || NOT_VERBATIM.test(text) ? `&${aside.push(text) - 1}` : text);
+
+  /** Elements and texts still to be written, the next one last. A negative number is that element's end tag. */
+  const pending: FlatItem[] = [tree.firstChild(0)];
+  for (let item = pending.pop(); item !== undefined; item = pending.pop()) {
+    if (typeof item === 'string') writeText(item);
+    else if (item < 0) write(`</${tree.name(-item).qualified}>`);
+    else {
+      write(`<${tree.name(item).qualified}>`);
+      pending.push(-item);
+      for (const child of contentOf(tree, item).reverse()) pending.push(child);
+    }
+  }
+  return { xml: xml + block, aside };
+}
+
+/** Apache's `ex:dom` holds any markup, which is its value. */
+export function isDom(tree: FlatTree, element: number): boolean {
+  return tree.name(element).qualified.endsWith(':dom');
+}
+
+/** The child elements, and between them the texts, joined across comments. */
+function contentOf(tree: FlatTree, element: number): FlatItem[] {
+  if (isDom(tree, element)) {
+    const { contentStart, contentEnd } = tree.span(element);
+    return [withLineFeeds(tree.source.slice(contentStart, contentEnd))];
+  }
+  const content: FlatItem[] = [''];
+  for (const child of tree.children(element)) {
+    if (typeof child === 'string') content.push(`${content.pop()}${child}`);
+    else if (tree.kind(child) === ELEMENT) content.push(child, '');
+  }
+  return content.filter((child) => child !== '');
+}
