@@ -102,6 +102,7 @@ export class SoapCall extends ServiceCall<SoapReply, OutgoingSoapMessage, Incomi
       namespace: this.dialect.namespace,
       timeZone: this.options.timeZone,
       redact: this.effective.redact,
+      logger: this.effective.logger,
       exchange,
       attachment: attachments.length > 0 ? attachmentFinder(attachments) : undefined,
     };

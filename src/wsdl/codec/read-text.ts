@@ -1,6 +1,5 @@
 import { Misfit } from '../../mapping/misfit.js';
 import type { Scope } from '../../mapping/scope.js';
-import { textOf } from '../../mapping/type.js';
 import { xs } from '../../mapping/xs.js';
 import type { XmlElement } from '../../xml/tree/tree.js';
 import { expandedName } from '../../xml/values/names.js';
@@ -26,7 +25,7 @@ function contentOf(item: XmlElement | string): string {
   if (typeof item.content === 'string') return item.content;
   const [child] = item.elements();
   if (child) throw new Misfit(`it holds elements (<${child.name.localName}>), where the schema has a value`);
-  return textOf(item);
+  return item.text();
 }
 
 const token: ReadText = (item) => trimSpace(contentOf(item)).replace(/[ \t\r\n]+/g, ' ');

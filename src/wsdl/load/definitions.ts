@@ -1,8 +1,7 @@
 import { ParseError } from '../../common/errors.js';
-import { XmlElement } from '../../xml/tree/tree.js';
+import type { XmlElement } from '../../xml/tree/tree.js';
 import { localNameOf } from '../../xml/values/names.js';
 import { nameOf } from '../schema/components.js';
-import { opened } from '../skim.js';
 import { targetNamespaceOf } from './documents.js';
 import type { Fetched } from './fetch.js';
 import { WSDL_NS } from './known.js';
@@ -28,8 +27,7 @@ export class Definitions {
     this.#indexes[kind] ??= byName(this.all(kind));
     const namesakes = this.#indexes[kind].get(localNameOf(written)) ?? [];
     const namespace = node.resolve(written)?.namespace;
-    const found = namesakes.find((candidate) => namespaceAround(candidate) === namespace) ?? namesakes[0];
-    return found && opened(found);
+    return namesakes.find((candidate) => namespaceAround(candidate) === namespace) ?? namesakes[0];
   }
 
   get(kind: Kind, node: XmlElement, attribute: string): XmlElement {
@@ -70,6 +68,5 @@ export function soapChildren(node: XmlElement | undefined, localName: string): X
 }
 
 function childrenWhere(node: XmlElement | undefined, test: (child: XmlElement) => boolean): XmlElement[] {
-  if (node === undefined || typeof node.content === 'string') return [];
-  return node.content.filter((child): child is XmlElement => child instanceof XmlElement && test(child));
+  return node?.elements().filter(test) ?? [];
 }

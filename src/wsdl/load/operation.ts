@@ -5,7 +5,6 @@ import type { FaultModel, MessageModel, OperationModel } from '../port.js';
 import { nameOf } from '../schema/components.js';
 import { ANY_TYPE, type ElementParticle } from '../schema/model.js';
 import type { XsdSource } from '../schema/xsd.js';
-import { opened } from '../skim.js';
 import { addressingAction } from './addressing.js';
 import { type Definitions, namespaceAround, soapChildren, wsdlChildren, wsdlDocumentation } from './definitions.js';
 import { WSDL_NS } from './known.js';
@@ -29,8 +28,6 @@ export class OperationReader {
   read(operation: BoundOperation, endpoint: Subjects): OperationModel {
     const { name, soapAction, style, bound, declared } = operation;
     if (!declared) throw new ParseError(`The WSDL binds the operation ${name}, which its port type does not have.`);
-    opened(bound);
-    opened(declared);
     const action = addressingAction(declared, soapAction);
     const faults = wsdlChildren(declared, 'fault').flatMap((fault) => this.#fault(fault));
     const [input, output] = ['input', 'output'].map((direction) => {

@@ -8,7 +8,6 @@ import type { OperationModel, Port, PortSettings } from '../port.js';
 import { nameOf } from '../schema/components.js';
 import type { Schema } from '../schema/schema.js';
 import type { XsdSource } from '../schema/xsd.js';
-import { opened } from '../skim.js';
 import { endpointReference, referenceParameters } from './addressing.js';
 import { byName, Definitions, SOAP_12_NS, soapChildren, wsdlChildren, wsdlDocumentation } from './definitions.js';
 import type { Documents } from './documents.js';
@@ -122,7 +121,7 @@ function boundOperations(
   const operations: BoundOperation[] = [];
   for (const [name, namesakes] of byName(wsdlChildren(binding, 'operation'))) {
     for (const [index, [bound, declared]] of pairUp(namesakes, declarations.get(name) ?? []).entries()) {
-      const soap = soapChildren(bound, 'operation')[0] ?? soapChildren(opened(bound), 'operation')[0];
+      const soap = soapChildren(bound, 'operation')[0];
       const style = (soap?.attribute('style') ?? defaultStyle)?.trim() === 'rpc' ? 'rpc' : 'document';
       const soapAction = soap?.attribute('soapAction');
       operations.push({ name: index > 0 ? `${name}#${index + 1}` : name, soapAction, style, bound, declared });
@@ -134,8 +133,7 @@ function boundOperations(
 /** Matches operations of one name. One that comes again is an overload if it has a message of its own, else a slip. */
 function pairUp(bound: readonly XmlElement[], declared: readonly XmlElement[]): [XmlElement, XmlElement | undefined][] {
   if (declared.length < 2) return [[bound[0] as XmlElement, declared[0]]];
-  const inputOf = (operation: XmlElement, attribute: string) =>
-    opened(operation).child(WSDL_NS, 'input')?.attribute(attribute);
+  const inputOf = (operation: XmlElement, attribute: string) => operation.child(WSDL_NS, 'input')?.attribute(attribute);
   const left = [...declared];
   const messages = new Set<string | undefined>();
   return bound.flatMap((operation): [XmlElement, XmlElement][] => {

@@ -3,9 +3,9 @@ import { brief } from '../../common/brief.js';
 import { asBuffer } from '../../common/bytes.js';
 import { ParseError } from '../../common/errors.js';
 import { decodeXml, type EncodingHints } from '../../xml/read/decode.js';
+import { parseXml } from '../../xml/read/reader.js';
 import type { XmlElement } from '../../xml/tree/tree.js';
 import { expandedName } from '../../xml/values/names.js';
-import { skimDocument } from '../skim.js';
 
 const UNPACK = 'Unpack it, and give the WSDL inside.';
 const SAVE_AGAIN = 'Get the WSDL itself, or save its XML as plain text.';
@@ -73,7 +73,8 @@ export function parseDocument(text: string): XmlElement {
   const end = text.lastIndexOf('>') + 1;
   const isCut = text.includes('<', end);
   try {
-    return skimDocument(start + text.slice(before.length, isCut ? undefined : end));
+    const options = { ignoreDoctype: true, maxNodes: Number.POSITIVE_INFINITY };
+    return parseXml(start + text.slice(before.length, isCut ? undefined : end), options).elements()[0] as XmlElement;
   } catch (error) {
     if (error instanceof ParseError) error.message += hasNote ? BROWSER_ADVICE : adviceFor(error, text);
     throw error;

@@ -1,6 +1,5 @@
-import { XmlElement } from '../../xml/tree/tree.js';
+import type { XmlElement } from '../../xml/tree/tree.js';
 import { localNameOf, prefixOf } from '../../xml/values/names.js';
-import { opened } from '../skim.js';
 import { builtinType } from './builtins.js';
 import type { Name } from './model.js';
 import { isXsd, type Prefixes } from './prefixes.js';
@@ -120,9 +119,7 @@ export class Components {
 }
 
 export function xsdChildren(node: XmlElement): XmlElement[] {
-  const { content } = opened(node);
-  if (typeof content === 'string') return [];
-  return content.filter((child): child is XmlElement => child instanceof XmlElement && isXsd(child.name.namespace));
+  return node.elements().filter(({ name }) => isXsd(name.namespace));
 }
 
 export function xsdChild(node: XmlElement, ...localNames: string[]): XmlElement | undefined {
