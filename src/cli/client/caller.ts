@@ -13,7 +13,7 @@ import { XmlRpcService } from '../../xmlrpc/service.js';
 import { rpc } from '../../xmlrpc/wrappers.js';
 import type { Context } from '../io/context.js';
 import { readText } from '../io/files.js';
-import { type ExactNumber, parseJson } from '../io/json.js';
+import { type ExactNumber, parseJson } from '../io/parse-json.js';
 import { type ConnectionFlags, count, credentialsOf, load, pairs, withHydra } from './connection.js';
 
 /** The flags that `call` and `batch` share. */

@@ -1,5 +1,5 @@
 import { ValidationError } from '../../../common/errors.js';
-import { type ExactNumber, parseJson } from '../../io/json.js';
+import { type ExactNumber, parseJson } from '../../io/parse-json.js';
 import type { Row } from './row.js';
 
 /** One row for each line that is not blank. */
