@@ -1,5 +1,12 @@
 import { Command } from 'commander';
-import { type CallerFlags, prepareCaller, readInput, TARGET_HELP, withCallerFlags } from './client/caller.js';
+import {
+  beforeSending,
+  type CallerFlags,
+  prepareOperation,
+  readInput,
+  TARGET_HELP,
+  withCallerFlags,
+} from './client/caller.js';
 import { withConnectionFlags, withHydra } from './client/connection.js';
 import { FixtureRecorder } from './client/fixture.js';
 import { type Context, printable } from './io/context.js';
@@ -32,7 +39,7 @@ export function callCommand(context: Context): Command {
     async (target: string, operation: string, argument: string | undefined, flags: CallFlags) => {
       const input = await readInput(argument, 'The input', flags, context);
       const recorder = new FixtureRecorder();
-      const createCaller = await prepareCaller(
+      const prepared = await prepareOperation(
         target,
         operation,
         flags,
@@ -40,7 +47,7 @@ export function callCommand(context: Context): Command {
         flags.save || flags.xml ? [recorder] : [],
       );
       await withHydra(flags, context, {}, async (hydra) => {
-        const caller = createCaller(hydra);
+        const caller = prepared.on(hydra);
         if (flags.dryRun) {
           const xml = await caller.envelope(input);
           const request = flags.showSecrets ? xml : context.redactRequest(xml);
@@ -49,7 +56,10 @@ export function callCommand(context: Context): Command {
         }
         if (flags.save) await FixtureRecorder.checkPath(flags.save);
         try {
-          const result = await caller.call(input);
+          const noteSending = beforeSending(() => {
+            context.hasSent = true;
+          });
+          const result = await caller.call(input, { plugins: [noteSending] });
           if (!flags.xml) context.print(stringify(result, 2));
         } finally {
           if (flags.xml && recorder.xml !== undefined) context.print(printable(indentXml(recorder.xml)));

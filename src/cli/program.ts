@@ -36,7 +36,7 @@ export async function run(args: readonly string[], process: Surroundings): Promi
     return context.exitCode;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.ok : EXIT.usage;
-    const code = exitCodeOf(error);
+    const code = exitCodeOf(error, context.hasSent);
     const failure = failureOf(error, context);
     if (wantsJson) context.print(stringify({ error: failure }, 2));
     context.warn(

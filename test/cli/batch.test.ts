@@ -4,7 +4,7 @@ import iconv from 'iconv-lite';
 import { expect, test, vi } from 'vitest';
 import { folderWith, SHOP } from '../wsdl/build.js';
 import { ROOT } from '../wsdl/support.js';
-import { cli, serveEcho, serveShop, start } from './support.js';
+import { cli, lines, serveEcho, serveShop, start } from './support.js';
 
 const CSV = readFileSync(join(ROOT, 'fixtures/cli/customers.csv'), 'utf8');
 const CUSTOMERS = [
@@ -21,11 +21,6 @@ const CUSTOMERS = [
   { '@id': '3', Name: "O'Neil", Balance: '0.10', Active: true, Since: '2031-12-25T00:00:00.000Z', Tag: [] },
 ];
 const separatedBy = (delimiter) => CSV.replace(/"[^"]*"|,/g, (match) => (match === ',' ? delimiter : match));
-const lines = (text) =>
-  text
-    .split('\n')
-    .filter(Boolean)
-    .map((line) => JSON.parse(line));
 
 async function save(content: string | Uint8Array, flags: string[] = [], name = 'rows.csv') {
   const { url, requests } = await serveShop();
@@ -63,7 +58,10 @@ test.each([
   ['Name,Tag,Tag\nAnn,a,b\n', 'Tag[0], Tag[1]'],
   ['Name\n', 'has no rows'],
   ['Ann,12.50\nBob,3\n', 'a value where the name of column 2 is due'],
-  ['PK\x03\x04', 'Save it as CSV'],
+  ['PK\x03\x04', 'cannot be read as a workbook'],
+  [Buffer.from('d0cf11e0a1b11ae1', 'hex'), 'Save it as CSV'],
+  [`Name\n${'Ann\n'.repeat(20_000)}B"ob\n`, 'row 20002: a quote is out of place'],
+  [Buffer.from(`Name\n${'Ann\n'.repeat(20_000)}Zoë\n`, 'latin1'), '--encoding windows-1252'],
 ])('a file that cannot be read sends nothing: %#', async (content, message) => {
   expect(await save(content)).toMatchObject({ code: 2, stderr: expect.stringContaining(message), requests: [] });
 });
@@ -161,4 +159,30 @@ test('the results never overwrite the input', async () => {
   const file = join(folderWith({ 'a.csv': CSV }), 'a.csv');
   expect((await cli(['batch', SHOP, 'SaveCustomer', file, '-o', file, '--dry-run'])).code).toBe(2);
   expect(readFileSync(file, 'utf8')).toBe(CSV);
+});
+
+test('the items of a list are in the order of their numbers, whatever that of the columns', async () => {
+  const { results } = await save('Tag[10],Name,Tag[2],Tag[0],Tag[1]\nk,Ann,c,a,\n');
+  expect(results[0].value.Tag).toEqual(['a', 'c', 'k']);
+});
+
+test('rows and characters that straddle the blocks of a large file stay whole', async () => {
+  const names = [65_536 - 11, 65_536 - 14, 5].map((length) => `${'x'.repeat(length)}é`);
+  const jsonl = names.map((Name) => `${JSON.stringify({ Name })}\r\n`).join('');
+  for (const [content, name, first] of [
+    [jsonl, 'rows.jsonl', 1],
+    [`Name\r\n${names.map((one) => `${one}\r\n`).join('')}`, 'rows.csv', 2],
+  ] as const) {
+    const { results } = await save(content, [], name);
+    expect(results.map(({ row, value }) => [row - first, value.Name])).toEqual([...names.entries()]);
+  }
+  const split = await save(`${JSON.stringify({ Name: 'x'.repeat(65_536 - 12) })}\r\n{"Name":"Bob"}`, [], 'rows.jsonl');
+  expect(split.results.map(({ row }) => row)).toEqual([1, 2]);
+});
+
+test('a line of JSON that is cut short fails alone, and a value over several lines sends nothing', async () => {
+  const { results } = await save('{"Name": "Ann"\nnull\n{"Name": "Bob"}\n', [], 'rows.jsonl');
+  expect(results.map(({ ok }) => ok)).toEqual([false, false, true]);
+  const spread = '{"Name": "Cy"}\n{"Name": "Ann", "Address":\n{"Name": "Bob"}\n}\n';
+  expect(await save(spread, [], 'rows.jsonl')).toMatchObject({ code: 2, requests: [] });
 });

@@ -32,25 +32,39 @@ export class ProgressBar {
   }
 }
 
-/** How a batch ended. */
+/** How a batch stands. The counts are of all its rows, whichever run sent them. */
 export interface BatchSummary {
   readonly rows: number;
   readonly succeeded: number;
   readonly failed: number;
+  /** Those of the failed ones that the server may have acted on. */
+  readonly unknown: number;
   readonly notStarted: number;
+  /** The rows whose result is that of an earlier run. */
+  readonly earlier: number;
   readonly milliseconds: number;
   readonly stats: Stats;
 }
 
-export function summaryText({ rows, succeeded, failed, notStarted, milliseconds, stats }: BatchSummary): string {
-  const outcome = `${counted(rows, 'row')} in ${(milliseconds / 1000).toFixed(1)} s: ${succeeded} succeeded, ${failed} failed`;
+export function summaryText(summary: BatchSummary, canResume: boolean, isCutShort: boolean): string {
+  const { rows, succeeded, failed, unknown, notStarted, earlier, milliseconds, stats } = summary;
   const times = (['min', 'mean', 'p50', 'p90', 'p95', 'p99', 'max'] as const).map(
     (name) => `${name} ${stats[name].toFixed(1)}`,
   );
-  const calls = `${counted(stats.count, 'call')}, ${counted(stats.failures, 'failure')}, ${counted(stats.retries, 'retry', 'retries')}. Milliseconds: ${times.join(', ')}.`;
-  return `${outcome}${notStarted > 0 ? `, ${notStarted} not started` : ''}.${stats.count > 0 ? `\n${calls}` : ''}`;
+  const outcome = `${counted(rows, 'row')} in ${(milliseconds / 1000).toFixed(1)} s: ${succeeded} succeeded, ${failed} failed`;
+  const resend = canResume ? ' To send them again, add --resume --resend-unknown.' : '';
+  return [
+    `${outcome}${notStarted > 0 ? `, ${notStarted} not started` : ''}.`,
+    stats.count > 0 &&
+      `${counted(stats.count, 'call')}, ${counted(stats.failures, 'failure')}, ${counted(stats.retries, 'retry', 'retries')}. Milliseconds: ${times.join(', ')}.`,
+    earlier > 0 && `${counted(earlier, 'result is', 'results are')} from before this run.`,
+    unknown > 0 && `Outcome unknown for ${unknown} of the failed rows: the server may have acted on them.${resend}`,
+    canResume && (notStarted > 0 || isCutShort) && 'To carry on, run the same command with --resume.',
+  ]
+    .filter(Boolean)
+    .join('\n');
 }
 
-function counted(count: number, one: string, many = `${one}s`): string {
+export function counted(count: number, one: string, many = `${one}s`): string {
   return `${count} ${count === 1 ? one : many}`;
 }

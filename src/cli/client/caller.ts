@@ -1,13 +1,15 @@
 import { type Command, Option } from 'commander';
 import { ValidationError } from '../../common/errors.js';
 import type { Hydra } from '../../hydra/hydra.js';
+import type { RequestOptions } from '../../hydra/options/options.js';
+import type { Plugin } from '../../service/plugin.js';
 import { raw } from '../../soap/body/markup.js';
 import type { XmlInput } from '../../soap/body/value.js';
 import type { HeaderBlocks } from '../../soap/options.js';
 import type { SoapPlugin } from '../../soap/plugin.js';
 import { SoapService } from '../../soap/service.js';
 import type { SoapVersion } from '../../soap/versions.js';
-import { isRecord } from '../../wsdl/codec/output.js';
+import { plainName } from '../../wsdl/port.js';
 import type { Wsdl } from '../../wsdl/wsdl.js';
 import { XmlRpcService } from '../../xmlrpc/service.js';
 import { rpc } from '../../xmlrpc/wrappers.js';
@@ -15,6 +17,7 @@ import type { Context } from '../io/context.js';
 import { readText } from '../io/files.js';
 import { type ExactNumber, parseJson } from '../io/parse-json.js';
 import { type ConnectionFlags, count, credentialsOf, load, pairs, withHydra } from './connection.js';
+import { type Shape, shapeOf } from './shape.js';
 
 /** The flags that `call` and `batch` share. */
 export interface CallerFlags extends ConnectionFlags {
@@ -41,7 +44,24 @@ export interface CallerFlags extends ConnectionFlags {
 /** One operation of one service, of any of the three kinds. */
 export interface Caller {
   envelope(input: unknown): Promise<string>;
-  call(input: unknown): Promise<unknown>;
+  call(input: unknown, watch: Watch): Promise<unknown>;
+}
+
+/** How a command follows one call. */
+export type Watch = Pick<RequestOptions, 'signal' | 'onComplete'> & { readonly plugins: readonly Plugin[] };
+
+/** The operation that the arguments name. */
+export interface Operation {
+  readonly endpoint: string | undefined;
+  /** What the WSDL says of the input and the result, where there is one. */
+  readonly input?: Shape | undefined;
+  readonly output?: Shape | undefined;
+  on(hydra: Hydra): Caller;
+}
+
+/** A plugin that runs when a request is ready and its turn has come, as the last thing before it leaves. */
+export function beforeSending(egress: NonNullable<Plugin['egress']>): Plugin {
+  return { egress, identity: '', outermost: true };
 }
 
 export const TARGET_HELP = "a WSDL's path or URL; with --namespace or --xmlrpc, the endpoint";
@@ -98,33 +118,34 @@ export async function readInput(
     throw new ValidationError(`${subject} looks like a file name. To read the file, write @${text}.`);
   }
   return parseJson(text, subject, exactNumber(flags), (value) =>
-    isRecord(value) && typeof value.$env === 'string' && Object.keys(value).length === 1
+    typeof value.$env === 'string' && Object.keys(value).length === 1
       ? context.secretFromEnvironment(value.$env)
       : value,
   );
 }
 
-/** Loads what the target needs, once, and gives a function that makes the caller on a hydra. */
-export async function prepareCaller(
+/** Loads what the target needs, once. */
+export async function prepareOperation(
   target: string,
   operation: string,
   flags: CallerFlags,
   context: Context,
   plugins: readonly SoapPlugin[] = [],
-): Promise<(hydra: Hydra) => Caller> {
+): Promise<Operation> {
   const { idempotent, retry, lenient, replyEncoding, namespace } = flags;
   const common = { idempotent, retry, lenient, replyEncoding };
   if (flags.xmlrpc) {
     if (flags.auth?.startsWith('wsse')) throw new ValidationError('WS-Security is for SOAP. Choose another --auth.');
-    return (hydra) => {
+    const on = (hydra: Hydra): Caller => {
       const service = new XmlRpcService({ ...common, hydra, endpoint: target, plugins });
       const paramsOf = (input: unknown): unknown[] =>
         Array.isArray(input) ? input : input === undefined ? [] : [input];
       return {
         envelope: (input) => service.envelope(operation, paramsOf(input)),
-        call: (input) => service.call(operation, paramsOf(input)),
+        call: (input, watch) => service.call(operation, paramsOf(input), watch),
       };
     };
+    return { endpoint: target, on };
   }
 
   if (namespace === undefined && (flags.encoded || flags.unqualified)) {
@@ -143,21 +164,24 @@ export async function prepareCaller(
       use: flags.encoded ? 'encoded' : undefined,
       qualified: flags.unqualified ? false : undefined,
     } as const;
-    return (hydra) => {
+    const on = (hydra: Hydra): Caller => {
       const service = new SoapService({ ...soap, ...dialect, hydra, endpoint: target, namespace });
       return {
         envelope: (input) => service.envelope(operation, input as XmlInput),
-        call: (input) =>
-          service.call(operation, input as XmlInput).then((reply) => (reply.isEmpty ? undefined : reply.toObject())),
+        call: (input, watch) =>
+          service
+            .call(operation, input as XmlInput, watch)
+            .then((reply) => (reply.isEmpty ? undefined : reply.toObject())),
       };
     };
+    return { endpoint: target, on };
   }
 
   const wsdl = await withHydra(flags, context, {}, (hydra) => loadForCall(target, flags, hydra));
   const { port } = wsdl.operation(operation, { service: flags.service, port: flags.port, version: flags.soapVersion });
   // A request that is only printed needs no address.
-  const endpoint = flags.endpoint ?? port.endpoint ?? (flags.dryRun ? PLACEHOLDER_ENDPOINT : undefined);
-  return (hydra) => {
+  const endpoint = flags.endpoint ?? (port.endpoint === undefined && flags.dryRun ? PLACEHOLDER_ENDPOINT : undefined);
+  const on = (hydra: Hydra): Caller => {
     const client = wsdl.client({
       ...soap,
       hydra,
@@ -169,9 +193,20 @@ export async function prepareCaller(
     });
     return {
       envelope: (input) => client.envelopeFor(operation, input),
-      call: (input) => client.invoke(operation, input),
+      call: (input, watch) => client.invoke(operation, input, watch),
     };
   };
+  // The input chooses among operations of one name.
+  const models = [...port.operations].flatMap(([name, model]) =>
+    name === operation || plainName(name) === operation ? [model()] : [],
+  );
+  const { schema } = wsdl.codec;
+  const shape = (side: 'input' | 'output'): Shape =>
+    shapeOf(
+      models.flatMap((model) => model[side] ?? []),
+      schema,
+    );
+  return { endpoint: endpoint ?? port.endpoint, input: shape('input'), output: shape('output'), on };
 }
 
 export const PLACEHOLDER_ENDPOINT = 'https://endpoint.invalid/';

@@ -10,16 +10,18 @@ const MIN_HIDDEN_LENGTH = 4;
 /** As much of the process as the commands use. */
 export interface Surroundings {
   readonly stdin: Readable;
-  readonly stdout: Writable;
+  readonly stdout: Writable & { readonly isTTY?: boolean };
   readonly stderr: Writable & { readonly isTTY?: boolean; readonly columns?: number };
   readonly env: Readonly<Record<string, string | undefined>>;
-  once(signal: 'SIGINT', listener: () => void): unknown;
-  off(signal: 'SIGINT', listener: () => void): unknown;
+  on(signal: NodeJS.Signals, listener: () => void): unknown;
+  off(signal: NodeJS.Signals, listener: () => void): unknown;
 }
 
 /** One run of the command. It remembers the secrets that it was given, to keep them out of what it prints. */
 export class Context {
   exitCode: number = EXIT.ok;
+  /** Whether a call has gone out. From then on, no failure has the exit code that says that nothing was sent. */
+  hasSent = false;
   readonly #secrets = new Set<string>();
 
   constructor(readonly process: Surroundings) {}

@@ -1,61 +1,35 @@
-import { CsvError, parse } from 'csv-parse/sync';
+import { pipeline } from 'node:stream';
+import { CsvError, parse } from 'csv-parse';
 import { ValidationError } from '../../../common/errors.js';
-import { suggest } from '../../../common/near-names.js';
-import { checkCells, checkHeader } from './checks.js';
-import { inputMaker } from './columns.js';
-import type { Row } from './row.js';
+import type { InputFile } from './input-file.js';
+import type { Line } from './table/cell.js';
+import type { Table } from './table/table.js';
 
 const DELIMITERS = [',', ';', '\t', '|'];
 
 export interface CsvOptions {
+  readonly encoding?: string | undefined;
   /** Default: what a `sep=` line says, or else the one that the header uses. */
   readonly delimiter?: string | undefined;
-  /** The number of the header's row. Default: the first that is not empty. */
   readonly headerRow?: number | undefined;
-  /** The keys for columns that have other names. An empty key skips its column. Default: none. */
-  readonly columns?: ReadonlyMap<string, string> | undefined;
-  /** Columns are XML-RPC parameters, in their order. */
-  readonly positional: boolean;
 }
 
-/** The rows below the header, without the empty ones, numbered as a spreadsheet shows them. */
-export function csvRows(whole: string, options: CsvOptions): Row[] {
-  const [hint = '', hinted] = /^"?sep=(.)"?[,;\t]*(?:\r\n|[\r\n])/i.exec(whole) ?? [];
-  const text = whole.slice(hint.length).replace(/\cZ$/, '');
-  const delimiter =
-    options.delimiter?.replace(/^(?:\\t|tab)$/, '\t') ?? hinted ?? detectDelimiter(headerLine(text, options.headerRow));
-  const records = parseRecords(text, delimiter, isPadded(headerLine(text, options.headerRow), delimiter));
-  const isEmpty = (cells: readonly string[]): boolean => cells.every((cell) => cell.trim() === '');
-  const headerIndex =
-    options.headerRow === undefined ? records.findIndex((cells) => !isEmpty(cells)) : options.headerRow - 1;
-  const header = records[headerIndex];
-  if (!header) return [];
-  const names = header.map((name) => name.trim());
-  const rows = records
-    .map((cells, index) => ({ cells, number: index + 1 }))
-    .slice(headerIndex + 1)
-    .filter(({ cells }) => !isEmpty(cells));
-  const keys = keysOf(names, options.columns);
-  checkHeader(names, keys, headerIndex + 1, rows);
-  const makeInput = inputMaker(keys, options.positional);
-  return rows.map(({ cells, number }) => ({
-    number,
-    input() {
-      checkCells(cells, names, delimiter);
-      return makeInput(cells);
-    },
-  }));
+export function csvTable(file: InputFile, options: CsvOptions): Table {
+  if (options.delimiter === '') throw new ValidationError('--delimiter cannot be empty.');
+  const opening = file.opening(options.encoding);
+  const [hint = '', hinted] = /^"?sep=(.)"?[,;\t]*(?:\r\n|[\r\n])/i.exec(opening) ?? [];
+  const header = headerLine(opening.slice(hint.length), options.headerRow);
+  const delimiter = options.delimiter?.replace(/^(?:\\t|tab)$/, '\t') ?? hinted ?? detectDelimiter(header);
+  const ltrim = isPadded(header, delimiter);
+  return { delimiter, lines: () => linesOf(trimmed(file.text(options.encoding), hint.length), delimiter, ltrim) };
 }
 
-function keysOf(names: readonly string[], columns: CsvOptions['columns']): string[] {
-  const absent = [...(columns?.keys() ?? [])].find((name) => !names.includes(name));
-  if (absent === undefined) return names.map((name) => columns?.get(name) ?? name);
-  throw new ValidationError(`The file has no column ${JSON.stringify(absent)}. ${suggest(absent, names)}`);
-}
-
-function parseRecords(text: string, delimiter: string, ltrim: boolean): string[][] {
+async function* linesOf(text: AsyncIterable<string>, delimiter: string, ltrim: boolean): AsyncGenerator<Line> {
+  const parser = parse({ delimiter, ltrim, record_delimiter: ['\r\n', '\n', '\r'], relax_column_count: true });
+  let number = 0;
   try {
-    return parse(text, { delimiter, ltrim, record_delimiter: ['\r\n', '\n', '\r'], relax_column_count: true });
+    // A failure of either side reaches the loop.
+    for await (const cells of pipeline(text, parser, () => {})) yield { number: ++number, cells };
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
     // The parser's own message quotes the cell.
@@ -66,12 +40,20 @@ function parseRecords(text: string, delimiter: string, ltrim: boolean): string[]
   }
 }
 
+/** The text without its first characters, and without the end mark of DOS. */
+async function* trimmed(text: AsyncIterable<string>, skipped: number): AsyncGenerator<string> {
+  let held: string | undefined;
+  for await (const piece of text) {
+    if (piece === '') continue;
+    if (held) yield held;
+    held = held === undefined ? piece.slice(skipped) : piece;
+  }
+  if (held) yield held.replace(/\cZ$/, '');
+}
+
 /** The header's line, with what is quoted masked. */
 function headerLine(text: string, headerRow = 1): string {
-  const lines = text
-    .slice(0, 65_536)
-    .replace(/"[^"]*"/g, 'x')
-    .split(/\r\n|[\r\n]/);
+  const lines = text.replace(/"[^"]*"/g, 'x').split(/\r\n|[\r\n]/);
   return lines.slice(headerRow - 1).find((line) => /[^\s,;|]/.test(line)) ?? '';
 }
 
