@@ -8,7 +8,7 @@ import type { LoadedPort } from '../wsdl/load/ports.js';
 import { type Outline, outlineOf } from '../wsdl/outline.js';
 import { policyNotes } from '../wsdl/policy/words.js';
 import { type MessageModel, plainName } from '../wsdl/port.js';
-import { sampleOf } from '../wsdl/sample.js';
+import { sampleOf } from '../wsdl/sample/sample.js';
 import type { ElementParticle } from '../wsdl/schema/model.js';
 import { selectPorts } from '../wsdl/select.js';
 import { readable } from '../wsdl/settings.js';

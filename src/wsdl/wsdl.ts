@@ -10,7 +10,7 @@ import type { LoadOptions } from './load/options.js';
 import { type LoadedPort, readPorts } from './load/ports.js';
 import type { ClientOptions, OperationTypes, UntypedOperations } from './options.js';
 import { type OperationModel, plainName } from './port.js';
-import { sampleOf } from './sample.js';
+import { sampleOf } from './sample/sample.js';
 import { Schema } from './schema/schema.js';
 import { XsdSource } from './schema/xsd.js';
 import { findOperation, type PortChoice, selectPorts } from './select.js';

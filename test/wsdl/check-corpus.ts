@@ -5,7 +5,7 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { loadWsdl, type Wsdl, WsdlService } from 'soap-hydra/wsdl';
-import { sampleOf } from '../../src/wsdl/sample.js';
+import { sampleOf } from '../../src/wsdl/sample/sample.js';
 import { compile, essence, roundTrip, scratchFolder, UNUSED_ENDPOINT } from './support.js';
 
 const corpus = process.argv[2];

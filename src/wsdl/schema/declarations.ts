@@ -114,6 +114,7 @@ export class DeclarationReader {
       name,
       type,
       nillable: flag(node, 'nillable'),
+      abstract: flag(node, 'abstract'),
       default: presetOf(node, 'default', type),
       fixed: presetOf(node, 'fixed', type),
       doc: documentationOf(node),

@@ -21,6 +21,8 @@ export interface Declaration {
 
 export interface ElementParticle extends Declaration, Occurs {
   readonly nillable?: true | undefined;
+  /** It may not appear, and nothing substitutes for it. */
+  readonly abstract?: true | undefined;
   /** The key in values, for a message part whose element has another name. */
   readonly key?: string | undefined;
 }
@@ -50,7 +52,17 @@ interface TypeBase {
   readonly doc?: string | undefined;
 }
 
-export interface SimpleType extends TypeBase {
+type Limit = 'length' | `${'min' | 'max'}${'Length' | 'Inclusive' | 'Exclusive'}` | `${'total' | 'fraction'}Digits`;
+
+/** As the schema spells them. A value must match every pattern. */
+export type Facets = { readonly [Name in Limit]?: string } & { readonly patterns?: readonly string[] };
+
+interface TextBase extends TypeBase {
+  /** For samples. Like `doc`, they are left out of generated clients. */
+  readonly facets?: Facets | undefined;
+}
+
+export interface SimpleType extends TextBase {
   readonly kind: 'simple';
   /** The local name of the built-in type that it comes from. */
   readonly builtin: string;
@@ -59,12 +71,12 @@ export interface SimpleType extends TypeBase {
   readonly patterned?: true | undefined;
 }
 
-export interface ListType extends TypeBase {
+export interface ListType extends TextBase {
   readonly kind: 'list';
   readonly item: Name;
 }
 
-export interface UnionType extends TypeBase {
+export interface UnionType extends TextBase {
   readonly kind: 'union';
   readonly members: readonly Name[];
 }

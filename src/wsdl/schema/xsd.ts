@@ -11,6 +11,7 @@ import {
   xsdChildren,
 } from './components.js';
 import { DeclarationReader, MissingDefinition } from './declarations.js';
+import { facetsOf } from './facets.js';
 import { ANY_TYPE, type ElementParticle, isTextType, type Name, type Particle, type SchemaType } from './model.js';
 import type { Prefixes } from './prefixes.js';
 import type { TypeSource } from './schema.js';
@@ -135,7 +136,7 @@ export class XsdSource implements TypeSource {
   #text({ name, node, document }: Component, base: SchemaType): Name {
     const inline = xsdChild(node, 'simpleType');
     const text = inline ? this.#nameInline(inline, document, `${name}/Base`) : (this.#textOf(base) ?? 'xsd:string');
-    if (!xsdChild(node, 'enumeration', 'pattern')) return text;
+    if (!xsdChild(node, 'enumeration') && !facetsOf(node, undefined)) return text;
     return this.define({ ...restrict(this.#base(text), node), name: `${name}/Text` });
   }
 
@@ -180,8 +181,10 @@ function restrict(base: SchemaType, restriction: XmlElement): SchemaType {
     .map((facet) => facet.attribute('value') ?? '');
   if (!isTextType(base)) return { kind: 'simple', name: base.name, builtin: 'anySimpleType' };
   const patterned = xsdChild(restriction, 'pattern') ? true : undefined;
-  if (base.kind === 'list') return base;
-  if (values.length === 0) return patterned && base.kind === 'simple' ? { ...base, patterned } : base;
+  const facets = facetsOf(restriction, base.facets);
+  if (base.kind === 'list') return { ...base, facets };
+  if (values.length === 0)
+    return patterned && base.kind === 'simple' ? { ...base, patterned, facets } : { ...base, facets };
   const builtin = base.kind === 'simple' ? base.builtin : 'token';
-  return { kind: 'simple', name: base.name, builtin, values: [...new Set(values)] };
+  return { kind: 'simple', name: base.name, builtin, values: [...new Set(values)], facets };
 }
