@@ -7,7 +7,7 @@ import { BadToken, NotFound } from './shop.js';
 
 // Each test has a hydra of its own, so tests can run in parallel.
 function setUp() {
-  const hydra = new StubHydra({ fixtures: new URL('../../fixtures/shop/', import.meta.url) });
+  const hydra = new StubHydra({ fixtures: new URL('fixtures/', import.meta.url) });
   return { hydra, customers: new Customers('test-token', { endpoint: 'https://shop.example/soap', hydra }) };
 }
 

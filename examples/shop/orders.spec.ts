@@ -7,7 +7,7 @@ import { Orders } from './orders.js';
 const tea = { sku: 'TEA-001', quantity: 3 };
 
 function setUp() {
-  const hydra = new StubHydra({ fixtures: new URL('../../fixtures/shop/', import.meta.url) });
+  const hydra = new StubHydra({ fixtures: new URL('fixtures/', import.meta.url) });
   return { hydra, orders: new Orders('test-token', { endpoint: 'https://shop.example/soap', hydra }) };
 }
 

@@ -7,8 +7,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 
 export const TOKEN = 'demo-token';
 
-const fixture = (name: string): Promise<string> =>
-  readFile(new URL(`../../fixtures/shop/${name}.xml`, import.meta.url), 'utf8');
+const fixture = (name: string): Promise<string> => readFile(new URL(`fixtures/${name}.xml`, import.meta.url), 'utf8');
 
 async function answer(request: string): Promise<[status: number, xml: string]> {
   if (!request.includes(`>${TOKEN}<`)) return [500, await fixture('bad-token')];

@@ -1,7 +1,8 @@
+import { isUint8Array } from 'node:util/types';
 import type { Awaitable } from '../common/awaitable.js';
 import { TimeoutError, TransportError, ValidationError } from '../common/errors.js';
 import { refuseUnknown } from '../common/option-names.js';
-import type { TransportResponse } from '../hydra/network/transport.js';
+import type { TransportResponse } from '../hydra/options/transport.js';
 import { type FaultOptions, writeFault, writeResult } from './envelopes.js';
 import { type FixtureOptions, respondWithFixture } from './fixture.js';
 import type { StubRequest } from './request.js';
@@ -20,7 +21,7 @@ export interface AnswerHelpers {
   fixture(file: string | URL, options?: FixtureOptions): PreparedAnswer;
   /** A body with a status or headers of its own. */
   text(body: string | Uint8Array, options?: AnswerOptions): PreparedAnswer;
-  /** An XML-RPC result; or for SOAP the content of `<OperationResponse>`, in the notation of bodies. */
+  /** An XML-RPC result; for a WSDL client what `invoke` gives; or else the content of SOAP's `<OperationResponse>`. */
   result(value?: unknown, options?: AnswerOptions): PreparedAnswer;
   /** A fault, in the protocol and SOAP version of the request. */
   fault(code: string | number, reason: string, options?: FaultOptions): PreparedAnswer;
@@ -43,7 +44,7 @@ export function checkAnswer(given: Answer): void {
     });
   }
   if (typeof given === 'string' || typeof given === 'function') return;
-  if (given instanceof Uint8Array || given instanceof PreparedAnswer) return;
+  if (isUint8Array(given) || given instanceof PreparedAnswer) return;
   throw new ValidationError('Expected text, bytes, a function, or a helper such as answer.result(value).', {
     path: 'answer',
   });
@@ -71,9 +72,10 @@ export const answer: AnswerHelpers = {
   },
   result(value, options) {
     refuseUnknown(options, ['status', 'headers'], 'answer.result');
-    return new PreparedAnswer(({ request }) =>
-      respond(writeResult(value, request), request, { status: 200, ...options }),
-    );
+    return new PreparedAnswer(({ request }) => {
+      const text = writeResult(value, request);
+      return respond(text, request, { status: text === '' ? 202 : 200, ...options });
+    });
   },
   fault(code, reason, options = {}) {
     if (typeof reason !== 'string')
@@ -105,6 +107,8 @@ export const answer: AnswerHelpers = {
 function wait(milliseconds: number, signal: AbortSignal): Promise<void> {
   return new Promise((resolve, reject) => {
     signal.throwIfAborted();
+    // Under fake timers even a wait of no length would need the clock to be moved.
+    if (milliseconds <= 0) return resolve();
     const timer = setTimeout(resolve, milliseconds);
     signal.addEventListener('abort', () => {
       clearTimeout(timer);

@@ -1,8 +1,9 @@
 import { ValidationError } from '../common/errors.js';
+import { warnOnce } from '../common/logging.js';
 import type { XmlInput, XmlObject } from '../soap/body/value.js';
 import { xml } from '../soap/body/xml.js';
 import { Dialect } from '../soap/dialect.js';
-import { writeBody, writeEnvelope } from '../soap/envelope.js';
+import { type Section, writeBody, writeEnvelope } from '../soap/envelope.js';
 import { versionOf } from '../soap/versions.js';
 import { localNameOf } from '../xml/values/names.js';
 import { type OutChild, OutElement } from '../xml/write/element.js';
@@ -26,11 +27,32 @@ const BUILT_IN_PREFIX = /^(?:xml|xsi|xsd|soap|soapenc|tns)$/;
 const STANDARD_CODES =
   /^(?:[\w-]+:)?(?:Client|Server|Sender|Receiver|VersionMismatch|MustUnderstand|DataEncodingUnknown)\b/;
 
-/** A good reply in the request's protocol and version. */
+/** A good reply in the request's protocol and version. Empty for an operation that its WSDL gives none. */
 export function writeResult(value: unknown, request: StubRequest): string {
   if (request.params) return xmlDeclaration() + writeResponse('result', value);
   const dialect = dialectOf(request, 'answer.result');
-  const body = writeBody(`${request.node.localName}Response`, value as XmlInput, dialect, {});
+  const usualName = `${request.node.localName}Response`;
+  const { call } = request;
+  const declared = call?.declaredReply;
+  if (call && declared) {
+    try {
+      const content = declared.write(value);
+      return content
+        ? envelopeOf(writeBody(false, content, call.dialect, { timeZone: call.options.timeZone }), call.dialect)
+        : '';
+    } catch (error) {
+      // A spec may leave out what is required, or send a bad value on purpose, if the client will find the reply.
+      if (!(error instanceof ValidationError)) throw error;
+      if ((declared.name ?? usualName) !== usualName)
+        throw new ValidationError(error.message, { path: 'answer.result' });
+      const advice = `answer.result does not fit the WSDL, and is sent as it is. ${error.message}`;
+      warnOnce(request.settings.secrets, advice, call.effective.logger, advice);
+    }
+  }
+  return envelopeOf(writeBody(usualName, value as XmlInput, dialect, {}), dialect);
+}
+
+function envelopeOf(body: Section, dialect: Dialect): string {
   return xmlDeclaration() + writeEnvelope(undefined, body, dialect);
 }
 
@@ -60,7 +82,7 @@ export function writeFault(
   if (detail !== undefined) fields.push(element(is11 ? 'detail' : 'soap:Detail', ...details.element.children));
   const body = { ...details, element: element('soap:Body', element('soap:Fault', ...fields)) };
   const status = options.status ?? (!is11 && code === 'Sender' ? 400 : 500);
-  return { text: xmlDeclaration() + writeEnvelope(undefined, body, dialect), status };
+  return { text: envelopeOf(body, dialect), status };
 }
 
 function element(name: string, ...children: OutChild[]): OutElement {

@@ -2,7 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { ValidationError } from '../common/errors.js';
-import type { TransportResponse } from '../hydra/network/transport.js';
+import type { TransportResponse } from '../hydra/options/transport.js';
 import { replayHeader } from '../soap/replay.js';
 import { decodeXml } from '../xml/read/decode.js';
 import { type AnswerOptions, type Occasion, respond } from './response.js';

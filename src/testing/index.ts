@@ -2,6 +2,7 @@ export { type Answer, type AnswerHelpers, answer } from './answer.js';
 export type { FaultOptions } from './envelopes.js';
 export type { FixtureOptions } from './fixture.js';
 export type { RequestMatch } from './match.js';
+export { matchers, type SoapHydraMatchers } from './matchers.js';
 export { RecordingHydra, type RecordingHydraOptions, type RecordMode } from './recording/hydra.js';
 export type { StubRequest } from './request.js';
 export type { AnswerOptions, PreparedAnswer } from './response.js';

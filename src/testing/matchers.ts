@@ -1,4 +1,5 @@
 import { inspect } from 'node:util';
+import { isUint8Array } from 'node:util/types';
 import { ValidationError } from '../common/errors.js';
 import { refuseUnknown } from '../common/option-names.js';
 import { XmlNode, XmlReader } from '../mapping/node.js';
@@ -17,6 +18,23 @@ const MAX_LISTED = 20;
 /** XML as text or bytes, a request, a reply, or a node of one. */
 export type XmlSubject = string | Uint8Array | StubRequest | XmlReader;
 
+/** What `matchers` adds to `expect`, and so does importing `soap-hydra/vitest`. */
+export interface SoapHydraMatchers<Result = void> {
+  /** For a `StubHydra`: the operation was called, or a request matched the conditions. Default: at least once. */
+  toHaveCalled(match: string | RequestMatch, options?: { readonly times?: number | undefined }): Result;
+  /**
+   * For a request, a reply, a node or XML text: the path gives this value. Without a value, the path has a match or the
+   * condition holds.
+   */
+  toHaveXPath(
+    path: string,
+    value?: XPathValue,
+    options?: { readonly namespaces?: Readonly<Record<string, string>> | undefined },
+  ): Result;
+  /** For the same subjects: the same XML, whatever the prefixes, indentation and order of attributes. */
+  toEqualXml(expected: XmlSubject): Result;
+}
+
 /** What `expect.extend` wants. It shows a diff of `actual` and `expected`. */
 interface Verdict {
   readonly pass: boolean;
@@ -25,7 +43,10 @@ interface Verdict {
   message(): string;
 }
 
-export function toHaveCalled(
+/** For `expect.extend(matchers)`, in Jest or another runner with its kind of `expect`. */
+export const matchers = { toEqualXml, toHaveCalled, toHaveXPath };
+
+function toHaveCalled(
   hydra: unknown,
   match: string | RequestMatch,
   options: { readonly times?: number | undefined } = {},
@@ -48,7 +69,7 @@ export function toHaveCalled(
   return { pass, message };
 }
 
-export function toHaveXPath(
+function toHaveXPath(
   subject: unknown,
   path: string,
   ...rest: [value?: XPathValue, options?: { readonly namespaces?: Namespaces }]
@@ -78,7 +99,7 @@ export function toHaveXPath(
   return pass ? { pass, message } : { pass, actual, expected: value, message };
 }
 
-export function toEqualXml(subject: unknown, other: XmlSubject): Verdict {
+function toEqualXml(subject: unknown, other: XmlSubject): Verdict {
   const [actual, expected] = [subject, other].map((side) => normalizeXml(textOf(side, 'toEqualXml')));
   if (actual === expected) return { pass: true, message: () => 'Expected the XML to differ, and it is the same.' };
   return { pass: false, actual, expected, message: () => 'The XML differs in more than prefixes and indentation.' };
@@ -88,7 +109,7 @@ function textOf(subject: unknown, matcher: string): string {
   if (typeof subject === 'string' || subject instanceof XmlNode) return subject.toString();
   if (subject instanceof XmlReader) return serialize(subject.element.document());
   if (subject instanceof StubRequest) return subject.plainText;
-  if (subject instanceof Uint8Array) return decodeXml(subject);
+  if (isUint8Array(subject)) return decodeXml(subject);
   throw new ValidationError(
     'Expected XML as text or bytes, a reply (awaited), a node, or a request such as hydra.lastRequest().',
     {

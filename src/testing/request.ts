@@ -1,9 +1,10 @@
 import { ServiceError } from '../common/errors.js';
 import { redactUrl } from '../common/secrets.js';
-import type { TransportRequest } from '../hydra/network/transport.js';
+import type { TransportRequest } from '../hydra/options/transport.js';
 import type { XmlNode } from '../mapping/node.js';
 import type { XmlType } from '../mapping/type.js';
 import { parseContentType } from '../service/content-type.js';
+import { SoapCall } from '../soap/call.js';
 import { type ReceivedAttachment, readMultipart } from '../soap/mime/read.js';
 import { decodeXml } from '../xml/read/decode.js';
 import type { RpcDocument } from '../xmlrpc/read/builder.js';
@@ -42,15 +43,17 @@ export class StubRequest {
   /** The parameters of an XML-RPC call. A date without a zone is read as UTC. */
   readonly params: readonly unknown[] | undefined;
   readonly #settings: RequestSettings;
+  readonly #call: SoapCall | undefined;
   #node: XmlNode | undefined;
 
   /** @internal */
-  constructor({ method, url, headers, body, operation }: TransportRequest, settings: RequestSettings) {
+  constructor({ method, url, headers, body, operation, job }: TransportRequest, settings: RequestSettings) {
     const type = parseContentType(headers['content-type']);
     const { text, attachments } = unlessMalformed(() => unpack(body, headers['content-type'])) ?? {
       text: Buffer.from(body).toString('latin1'),
       attachments: [],
     };
+    this.#call = job instanceof SoapCall ? job : undefined;
     const call = rpcCallIn(text);
     this.method = method;
     this.url = url;
@@ -63,6 +66,11 @@ export class StubRequest {
     this.action = headers.soapaction?.replace(/^"|"$/g, '') ?? type.parameters.get('action');
     this.params = call && (call.params ?? []);
     this.#settings = settings;
+  }
+
+  /** @internal The SOAP call that sent it. */
+  get call(): SoapCall | undefined {
+    return this.#call;
   }
 
   /** @internal */

@@ -1,5 +1,5 @@
 import type { Awaitable } from '../common/awaitable.js';
-import type { TransportResponse } from '../hydra/network/transport.js';
+import type { TransportResponse } from '../hydra/options/transport.js';
 import { parseContentType } from '../service/content-type.js';
 import type { StubRequest } from './request.js';
 

@@ -1,10 +1,10 @@
 import { AssertionError } from 'node:assert';
 import { ValidationError } from '../common/errors.js';
 import { refuseUnknown } from '../common/option-names.js';
-import { Hydra } from '../hydra/hydra.js';
-import type { Transport, TransportRequest, TransportResponse } from '../hydra/network/transport.js';
+import { Hydra, type RetryClock } from '../hydra/hydra.js';
 import { mergeOptions } from '../hydra/options/merge.js';
 import type { HydraOptions, RequestOptions } from '../hydra/options/options.js';
+import type { Transport, TransportRequest, TransportResponse } from '../hydra/options/transport.js';
 import { HYDRA_OPTION_NAMES } from '../hydra/options/validate.js';
 import type { Job } from '../hydra/scheduling/job.js';
 import { type Answer, give } from './answer.js';
@@ -113,8 +113,17 @@ export class StubHydra extends Hydra {
     return super.send(job);
   }
 
+  /** @internal Not even `Retry-After` makes a retry wait, unless `retry.delay` asks for waits. */
+  protected override retryClock(_job: object, { retry }: RequestOptions): RetryClock {
+    return typeof retry === 'object' && retry.delay ? 'global' : 'none';
+  }
+
   /** @internal Answers a request that no stub matches. */
-  protected async unstubbed(request: StubRequest, _send: () => Promise<TransportResponse>): Promise<TransportResponse> {
+  protected async unstubbed(
+    request: StubRequest,
+    _send: () => Promise<TransportResponse>,
+    _job: object,
+  ): Promise<TransportResponse> {
     const none = this.#stubs.length === 0 ? 'The hydra has no stubs.' : '';
     throw this.unmatched(request, 'No stub matches', none);
   }
@@ -135,7 +144,7 @@ export class StubHydra extends Hydra {
     const request = new StubRequest(sent, { namespaces: this.#namespaces, secrets: this.secrets });
     this.#requests.push(request);
     const stub = this.#stubs.find(({ matcher }) => matcher.matches(request));
-    if (!stub) return this.unstubbed(request, send);
+    if (!stub) return this.unstubbed(request, send, sent.job ?? sent);
     return give(stub.take(request), { request, signal: sent.signal, fixtures: this.#fixtures });
   }
 }

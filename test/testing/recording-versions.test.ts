@@ -4,7 +4,7 @@ import { RecordingHydra, UnmatchedRequestError } from 'soap-hydra/testing';
 import { describe, expect, test, vi } from 'vitest';
 import { withoutOffsets } from '../../src/testing/recording/version-1.js';
 import { serve } from '../support/server.js';
-import { envelope, soap, studio } from './support.js';
+import { envelope, soap, studio, xmlRpc } from './support.js';
 
 const sample = (name: string) => new URL(`../../fixtures/recordings/${name}/`, import.meta.url);
 const replay = (name: string, options = {}) =>
@@ -71,6 +71,14 @@ describe('version 1, whose rule for secrets was another', () => {
     for (const Id of [1, 2]) await ask(hydra, 'Find', { Key: { Id } }, { endpoint: `${url}/soap` });
     expect([paths().length, saved().match(/<recording version="2"/g)?.length]).toEqual([2, 2]);
   });
+});
+
+test('version 1, as a real supervisord gave it, opens', async () => {
+  const options = { endpoint: 'http://127.0.0.1:9001/RPC2' };
+  const processes = await xmlRpc(replay('supervisor', { showParams: true }), options).call(
+    'supervisor.getAllProcessInfo',
+  );
+  expect(processes).toMatchObject([{ name: 'worker' }]);
 });
 
 test('version 2 opens', async () => {

@@ -2,7 +2,9 @@ import { unescape as unescapeUrl } from 'node:querystring';
 import { ValidationError } from '../../common/errors.js';
 import { refuseUnknown } from '../../common/option-names.js';
 import { hasRedaction } from '../../common/secrets.js';
-import type { TransportResponse } from '../../hydra/network/transport.js';
+import type { RetryClock } from '../../hydra/hydra.js';
+import type { RequestOptions } from '../../hydra/options/options.js';
+import type { TransportResponse } from '../../hydra/options/transport.js';
 import { toPath } from '../fixture.js';
 import type { StubRequest } from '../request.js';
 import { STUB_OPTION_NAMES, StubHydra, type StubHydraOptions } from '../stub-hydra.js';
@@ -21,6 +23,7 @@ export interface RecordingHydraOptions extends StubHydraOptions {
   readonly ignore?: readonly string[] | undefined;
 }
 
+const USUAL_DELAY = 200;
 /** `CI`, and the variables of Jenkins, Azure Pipelines and TeamCity, which may not set it. */
 const CI_VARIABLES = ['CI', 'JENKINS_URL', 'TF_BUILD', 'TEAMCITY_VERSION'];
 
@@ -28,6 +31,8 @@ const CI_VARIABLES = ['CI', 'JENKINS_URL', 'TF_BUILD', 'TEAMCITY_VERSION'];
 export class RecordingHydra extends StubHydra {
   readonly #mode: RecordMode;
   readonly #recorder: Recorder;
+  /** The calls that have reached the real server. */
+  readonly #live = new WeakSet<object>();
 
   constructor(options: RecordingHydraOptions) {
     refuseUnknown(options, ['recordings', 'record', 'ignore', ...STUB_OPTION_NAMES], 'RecordingHydra');
@@ -43,11 +48,23 @@ export class RecordingHydra extends StubHydra {
     this.#recorder = new Recorder(toPath(recordings), this.secrets, ignore, others.logger);
   }
 
+  /** @internal Only a real server is waited for, and in real time. */
+  protected override retryClock(job: object, options: RequestOptions): RetryClock {
+    if (this.#live.has(job)) return 'real';
+    const isUsual = this.#mode !== 'off' && typeof options.retry === 'object' && options.retry.delay === USUAL_DELAY;
+    return isUsual ? 'none' : super.retryClock(job, options);
+  }
+
   /** @internal */
   protected override async unstubbed(
     request: StubRequest,
-    send: () => Promise<TransportResponse>,
+    network: () => Promise<TransportResponse>,
+    job: object,
   ): Promise<TransportResponse> {
+    const send = () => {
+      this.#live.add(job);
+      return network();
+    };
     const cue = this.#recorder.cue(request);
     if (this.#mode === 'all') return this.#recorder.record(cue, send, true);
     // The server would refuse a token that came out of a recording, and the refusal would be saved for good.
@@ -79,5 +96,5 @@ function checkedMode(option: RecordMode | undefined): RecordMode {
 
 function withUsualDelay(retry: StubHydraOptions['retry']): StubHydraOptions['retry'] {
   if (retry === false) return retry;
-  return { delay: 200, ...(typeof retry === 'number' ? { limit: retry } : retry) };
+  return { delay: USUAL_DELAY, ...(typeof retry === 'number' ? { limit: retry } : retry) };
 }

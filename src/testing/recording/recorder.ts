@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Logger } from '../../common/logging.js';
-import type { TransportResponse } from '../../hydra/network/transport.js';
+import type { TransportResponse } from '../../hydra/options/transport.js';
 import type { StubRequest } from '../request.js';
 import type { Secrets } from '../secrets.js';
 import type { Cue } from './cue.js';

@@ -1,7 +1,7 @@
 import { brotliDecompressSync, gunzipSync, inflateRawSync, inflateSync } from 'node:zlib';
 import { REDACTED } from '../../common/secrets.js';
 import { addHeader, type ResponseHeaders, valuesOf } from '../../hydra/messages/headers.js';
-import type { TransportResponse } from '../../hydra/network/transport.js';
+import type { TransportResponse } from '../../hydra/options/transport.js';
 import { parseContentType } from '../../service/content-type.js';
 import { type ReceivedAttachment, readMultipart } from '../../soap/mime/read.js';
 import { replayHeader } from '../../soap/replay.js';
