@@ -44,7 +44,7 @@ describe('with stubs', () => {
 // Recorded from a real supervisord with one program, `worker`. To record again, run with SOAP_HYDRA_RECORD=all.
 describe('with recordings', () => {
   function setUp() {
-    const recordings = new URL('../../fixtures/recordings/supervisor/', import.meta.url);
+    const recordings = new URL('recordings/', import.meta.url);
     return new Supervisor({ endpoint, hydra: new RecordingHydra({ recordings, showParams: true }) });
   }
 

@@ -32,6 +32,9 @@ export type QueuedRequest = string | URL | (HttpRequestOptions & { readonly url:
 
 type ShortcutOptions = Omit<HttpRequestOptions, 'method'>;
 
+/** @internal What times the wait before a retry: real time, the global timer that a test may fake, or nothing. */
+export type RetryClock = 'real' | 'global' | 'none';
+
 /** A parallel HTTP client. It bounds, retries, caches and counts every call that goes through it. */
 export class Hydra {
   readonly #options: HydraOptions;
@@ -61,9 +64,10 @@ export class Hydra {
     const run = shareReplies(
       withRetries({
         attempt: (call) => new Attempt(call, slots, send),
-        backOff(call, delay) {
+        backOff: (call, delay) => {
           observer.retrying(call, delay);
-          return call.sleep(delay, transport === undefined);
+          const clock = this.retryClock(call.job, call.options);
+          return call.sleep(clock === 'none' ? 0 : delay, clock === 'real');
         },
       }),
     );
@@ -216,6 +220,11 @@ export class Hydra {
 
   #streamOf(call: Call): HydraStream {
     return streamOf(call, (error) => this.#runner.end(call, error !== undefined, error));
+  }
+
+  /** @internal */
+  protected retryClock(_job: object, _options: RequestOptions): RetryClock {
+    return this.#options.transport ? 'global' : 'real';
   }
 
   #batch<Item, Value>(items: Items<Item>, task: Task<Item, Value>, options: BatchOptions<Item, Value>) {

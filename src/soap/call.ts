@@ -12,6 +12,7 @@ import { parseXml } from '../xml/read/reader.js';
 import type { XmlElement } from '../xml/tree/tree.js';
 import { xmlDeclaration } from '../xml/write/writer.js';
 import { actionFor, soapHttpHeaders } from './action.js';
+import type { XmlValue } from './body/value.js';
 import type { WriterOptions } from './body/writer.js';
 import type { Dialect } from './dialect.js';
 import { type Section, writeBody, writeEnvelope, writeHeader } from './envelope.js';
@@ -36,6 +37,15 @@ export interface SoapHooks {
   adapt?(options: CallOptions): CallOptions;
   /** Sees each request once the plugins have run. */
   review?(message: OutgoingSoapMessage, options: CallOptions): void;
+  /** The operation's reply as its WSDL declares it, for a stub to write. */
+  declaredReply?(): DeclaredReply | undefined;
+}
+
+export interface DeclaredReply {
+  /** The local name that the reply's element must have. `undefined` if any will do. */
+  readonly name: string | undefined;
+  /** The Body's content for what `invoke` would give. `undefined` for a one-way operation. */
+  write(output: unknown): XmlValue | undefined;
 }
 
 const NONE: readonly never[] = Object.freeze([]);
@@ -72,6 +82,10 @@ export class SoapCall extends ServiceCall<SoapReply, OutgoingSoapMessage, Incomi
     if (this.#extraAttachments.some((part) => !packaging || !(part instanceof Attachment))) {
       throw new ValidationError(packaging ? 'Make each one with attachment().' : NO_PACKAGING, { path: 'attachments' });
     }
+  }
+
+  get declaredReply(): DeclaredReply | undefined {
+    return this.#hooks.declaredReply?.();
   }
 
   prepare(): Awaitable<void> {

@@ -9,7 +9,7 @@ import { range } from '../hydra/support.js';
 import { serve } from '../support/server.js';
 import { startRedis } from './stores.js';
 
-const CUSTOMER = readFileSync(new URL('../../fixtures/shop/customer.xml', import.meta.url), 'utf8');
+const CUSTOMER = readFileSync(new URL('../../examples/shop/fixtures/customer.xml', import.meta.url), 'utf8');
 
 async function redisUrl() {
   const { address, stop } = await startRedis();

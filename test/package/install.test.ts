@@ -41,7 +41,7 @@ describe.each([
   });
 
   test("has declarations that compile, and that the README's example compiles and runs against", async () => {
-    const { url } = await answering(readFileSync(join(ROOT, 'fixtures/shop/customer.xml')));
+    const { url } = await answering(readFileSync(join(ROOT, 'examples/shop/fixtures/customer.xml')));
     const example = blocksOf('README.md').find(({ language }) => language === 'ts').code;
     write(project, {
       'readme.ts': example.replace('https://shop.example.com/soap', url),
