@@ -14,11 +14,13 @@ import { sendThrough } from './network/transport.js';
 import { Observer } from './observing/observer.js';
 import type { Stats } from './observing/stats.js';
 import { mergeOptions } from './options/merge.js';
-import type { HydraOptions, RequestOptions } from './options/options.js';
+import { DEFAULT_MAX_BUFFERED_BYTES, type HydraOptions, type RequestOptions } from './options/options.js';
 import type { HttpRequestOptions } from './options/request.js';
+import { snapshot } from './options/snapshot.js';
 import { callable, validateHydraOptions, validateOptions } from './options/validate.js';
 import { Attempt } from './scheduling/attempt.js';
 import { Batch, type BatchOptions, type Items, type Outcome, type Task } from './scheduling/batch.js';
+import { ByteBudget } from './scheduling/byte-budget.js';
 import { Call } from './scheduling/call.js';
 import { type HydraStream, streamOf } from './scheduling/download.js';
 import type { Job } from './scheduling/job.js';
@@ -50,6 +52,7 @@ export class Hydra {
     const network = this.#network;
     const observer = new Observer(onComplete);
     const slots = new Slots(options);
+    const limits = { slots, budget: new ByteBudget(options.maxBufferedBytes ?? DEFAULT_MAX_BUFFERED_BYTES) };
 
     // A request's way, from the outside in. Each hop of a redirect has its handshake, and each leg of that its cookies.
     const interceptors: ((next: Send<Attempt>) => Send<Attempt>)[] = [
@@ -63,7 +66,7 @@ export class Hydra {
     const send = interceptors.reduceRight((next, intercept) => intercept(next), exchange);
     const run = shareReplies(
       withRetries({
-        attempt: (call) => new Attempt(call, slots, send),
+        attempt: (call) => new Attempt(call, limits, send),
         backOff: (call, delay) => {
           observer.retrying(call, delay);
           const clock = this.retryClock(call.job, call.options);
@@ -82,7 +85,7 @@ export class Hydra {
   /** Sends a request. Any status is a response; a failure to get one is a `TransportError`. */
   request(url: string | URL, options: HttpRequestOptions = {}): Promise<HydraResponse> {
     try {
-      return this.send(new PlainJob(url, options, this.#options));
+      return this.send(this.#plainJob(url, options));
     } catch (error) {
       return Promise.reject(error);
     }
@@ -125,7 +128,7 @@ export class Hydra {
 
   /** Sends a request and resolves as soon as the headers arrive. The body follows as it is read. */
   async stream(url: string | URL, options: HttpRequestOptions = {}): Promise<HydraStream> {
-    const call = this.#call(new PlainJob(url, options, this.#options), () => true);
+    const call = this.#call(this.#plainJob(url, options), () => true);
     await this.#runner.run(call);
     return this.#streamOf(call);
   }
@@ -157,10 +160,7 @@ export class Hydra {
   ): void;
   queue(work: QueuedRequest | (() => unknown), onDone?: (outcome: never) => unknown): void {
     if (onDone !== undefined) callable(onDone, 'onDone');
-    const task = () => {
-      if (typeof work === 'function') return work();
-      return typeof work === 'string' || work instanceof URL ? this.request(work) : this.request(work?.url, work);
-    };
+    const task = typeof work === 'function' ? work : this.#taskFor(work);
     this.#queue.add(work, task, onDone as ((outcome: unknown) => unknown) | undefined);
   }
 
@@ -206,12 +206,27 @@ export class Hydra {
   }
 
   /**
-   * The options laid over the hydra's own. Throws a `ValidationError` for a bad one.
+   * The options as they are now, laid over the hydra's own. Throws a `ValidationError` for a bad one.
    * @internal
    */
   resolve(options: RequestOptions): RequestOptions {
     validateOptions(options, this.#options);
-    return mergeOptions<RequestOptions>(this.#options, options);
+    return snapshot(mergeOptions<RequestOptions>(this.#options, options));
+  }
+
+  #plainJob(url: string | URL, options: HttpRequestOptions = {}): PlainJob {
+    return new PlainJob(url, options, this.resolve(options));
+  }
+
+  /** A request is read when it is queued, and a mistake in it is its outcome. */
+  #taskFor(request: QueuedRequest): () => Promise<HydraResponse> {
+    try {
+      const isUrl = typeof request === 'string' || request instanceof URL;
+      const job = isUrl ? this.#plainJob(request) : this.#plainJob(request?.url, request);
+      return () => this.send(job);
+    } catch (error) {
+      return () => Promise.reject(error);
+    }
   }
 
   #call<Result>(job: Job<Result>, wantsStream?: Call['wantsStream']): Call<Result> {

@@ -1,15 +1,9 @@
 import type { Transform } from 'node:stream';
 import { createBrotliDecompress, createGunzip, createInflate, createInflateRaw } from 'node:zlib';
-import { type Subject, tooLargeError, transportError } from '../messages/failures.js';
+import { type Subject, transportError } from '../messages/failures.js';
 import { valuesOf } from '../messages/headers.js';
+import { type Reader, readWhole } from '../messages/read-whole.js';
 import { type BodySource, type Send, sourceOf, type WireResponse } from '../messages/wire.js';
-
-export interface Inflater {
-  readonly call: Subject;
-  readonly maxBytes: number;
-  /** Why the attempt must stop. */
-  readonly reason: Error | undefined;
-}
 
 const SETTINGS = { chunkSize: 64 * 1024 };
 const MAX_LAYERS = 4;
@@ -24,7 +18,7 @@ const DECODERS = new Map<string, (first: number) => Transform>([
 ]);
 
 /** Undoes `Content-Encoding`. */
-export function decompress<Attempt extends Inflater>(next: Send<Attempt>): Send<Attempt> {
+export function decompress<Attempt extends Reader>(next: Send<Attempt>): Send<Attempt> {
   return (request, attempt) =>
     next(request, attempt).then((response) =>
       response.headers['content-encoding'] === undefined ? response : decompressed(response, attempt),
@@ -32,8 +26,8 @@ export function decompress<Attempt extends Inflater>(next: Send<Attempt>): Send<
 }
 
 /** Old servers put a charset or `none` in the header, which is ignored. */
-export async function decompressed(response: WireResponse, attempt: Inflater): Promise<WireResponse> {
-  const { call, maxBytes } = attempt;
+export async function decompressed(response: WireResponse, attempt: Reader): Promise<WireResponse> {
+  const { call } = attempt;
   const named = valuesOf(response.headers['content-encoding']).join().toLowerCase().split(',');
   const codings = named.map((name) => name.trim()).filter((name) => DECODERS.has(name));
   if (codings.length === 0) return response;
@@ -45,20 +39,7 @@ export async function decompressed(response: WireResponse, attempt: Inflater): P
     throw error;
   }
   for (const coding of codings.reverse()) source = decoding(source, coding, call);
-  if (response.source) return { ...response, source };
-
-  const chunks: Uint8Array[] = [];
-  let size = 0;
-  for (let chunk = await source.read(); chunk; chunk = await source.read()) {
-    size += chunk.length;
-    const stop = size > maxBytes ? tooLargeError(call, maxBytes) : attempt.reason;
-    if (stop) {
-      source.cancel(stop);
-      throw stop;
-    }
-    chunks.push(chunk);
-  }
-  return { ...response, body: Buffer.concat(chunks, size) };
+  return response.source ? { ...response, source } : { ...response, body: await readWhole(source, attempt) };
 }
 
 function decoding(source: BodySource, coding: string, call: Subject): BodySource {

@@ -1,5 +1,5 @@
 import { isThenable } from '../../common/awaitable.js';
-import { HttpError, type SentRequest, TimeoutError, TransportError } from '../../common/errors.js';
+import { HttpError, TimeoutError, TransportError } from '../../common/errors.js';
 import { log, notify } from '../../common/logging.js';
 import { describe } from '../messages/failures.js';
 import { valuesOf } from '../messages/headers.js';
@@ -24,18 +24,17 @@ interface Retrier {
 /** Runs attempts until one gives a result or the rule says to stop. */
 export function withRetries(retrier: Retrier): RunCall {
   return async <Result>(call: Call<Result>) => {
-    const { job } = call;
     for (;;) {
       const preparing = call.prepare();
-      if (preparing) await preparing;
+      if (isThenable(preparing)) await preparing;
       const attempt = retrier.attempt(call);
       call.beginAttempt();
       let result: Result;
       try {
         const response = await attempt.run();
         if (call.source) return undefined;
-        const reading = job.read(response, call.request as SentRequest);
-        result = isThenable(reading) ? await call.race(reading) : reading;
+        const reading = call.read(response);
+        result = isThenable(reading) ? await reading : reading;
         if (!call.plain || response.status < 400) return result;
       } catch (error) {
         if (await waitToRetry(call, attempt, error, retrier)) continue;
@@ -59,7 +58,7 @@ async function waitToRetry(call: Call, attempt: Attempt, error: unknown, retrier
       error.message += NOT_RETRIED;
     return false;
   }
-  const wanted = rule.when && (await call.race(rule.when(failed)));
+  const wanted = rule.when && (await call.within(rule.when(failed), 'retry.when did not answer in'));
   if (!(wanted ?? isTransient(failed, rule, attempt))) return false;
 
   const { delay: first = 200, maxDelay = 30_000 } = rule;

@@ -1,15 +1,18 @@
 import { inspect } from 'node:util';
 import { asBuffer } from '../../common/bytes.js';
+import type { SentRequest } from '../../common/errors.js';
 import { type Logger, log, messageOf } from '../../common/logging.js';
 import { isSecretName, REDACTED, redactHeaders, redactUrl } from '../../common/secrets.js';
+import { noteSentHeaders, sentSecrets } from '../../common/secrets-sent.js';
 import type { Subject } from '../messages/failures.js';
 import { type ResponseHeaders, valuesOf } from '../messages/headers.js';
 import { isStreamed, type Message } from '../messages/message.js';
+import type { Reader } from '../messages/read-whole.js';
 import type { Send, WireRequest, WireResponse } from '../messages/wire.js';
 import type { RequestOptions } from '../options/options.js';
-import { decompressed, type Inflater } from './decompress.js';
+import { decompressed } from './decompress.js';
 
-interface Logged extends Inflater {
+interface Logged extends Reader {
   readonly call: Subject & { readonly plain: boolean; readonly attempts: number };
   readonly options: Pick<RequestOptions, 'verbose' | 'logger' | 'redact'>;
 }
@@ -24,9 +27,16 @@ const STANDARD_ERROR: Logger = { debug: print, warn: print };
 
 let lastExchange = 0;
 
-/** Logs each request and response. The number `exchange` pairs them. */
+/**
+ * Notes the credentials of each request, so that errors and logs hide them where a reply repeats them. With `verbose`
+ * it logs each request and response, paired by the number `exchange`.
+ */
 export function logExchanges<Attempt extends Logged>(next: Send<Attempt>): Send<Attempt> {
-  return (request, attempt) => (attempt.options.verbose ? logged(request, attempt, next) : next(request, attempt));
+  return (request, attempt) => {
+    const { call, options } = attempt;
+    noteSentHeaders(call.request as SentRequest, request.headers, options.redact);
+    return options.verbose ? logged(request, attempt, next) : next(request, attempt);
+  };
 }
 
 async function logged<Attempt extends Logged>(request: WireRequest, attempt: Attempt, next: Send<Attempt>) {
@@ -51,7 +61,8 @@ async function logged<Attempt extends Logged>(request: WireRequest, attempt: Att
   const { status, headers, source } = response;
   const milliseconds = elapsed();
   const body = source ? '[stream]' : show(await readable(response, attempt), headers, attempt);
-  log(logger, 'debug', `< ${status} ${url}`, { exchange, milliseconds, headers: redactHeaders(headers, redact), body });
+  const shown = sentSecrets(attempt.call.request).hideIn({ headers: redactHeaders(headers, redact), body });
+  log(logger, 'debug', `< ${status} ${url}`, { exchange, milliseconds, ...(shown as object) });
   return response;
 }
 

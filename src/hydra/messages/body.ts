@@ -1,16 +1,18 @@
+import { isUint8Array } from 'node:util/types';
+import type { Awaitable } from '../../common/awaitable.js';
 import { ValidationError } from '../../common/errors.js';
 import { messageOf } from '../../common/logging.js';
 import { encodeFields, type Fields } from './fields.js';
 import { type HeaderSettings, hasHeader } from './headers.js';
-import type { Message } from './message.js';
+import { type Message, snapshotBytes } from './message.js';
 import { multipartMessage, type Parts } from './multipart.js';
 
 /** Chunks of a body, such as a Node or web stream. */
 export type BodyChunks = AsyncIterable<Uint8Array | string>;
 
 /** The options that make a body. */
-interface BodySettings extends HeaderSettings {
-  readonly body?: string | Uint8Array | Blob | BodyChunks | (() => BodyChunks) | undefined;
+interface BodySettings {
+  readonly body?: string | Uint8Array | Blob | BodyChunks | (() => Awaitable<BodyChunks>) | undefined;
   readonly json?: unknown;
   readonly form?: Fields | undefined;
   readonly multipart?: Parts | undefined;
@@ -18,22 +20,24 @@ interface BodySettings extends HeaderSettings {
 
 const BYTES = 'application/octet-stream';
 
-/** The message for the body of a plain request. A `Content-Type` among the headers wins, except for multipart. */
-export function bodyMessage(options: BodySettings, defaults: HeaderSettings): Message | Promise<Message> {
+/**
+ * The message for the body of a plain request as it is now, or for multipart the function that finishes it. A
+ * `Content-Type` among the headers wins, except for multipart.
+ */
+export function bodyMessage(options: BodySettings, headers: HeaderSettings): Message | (() => Promise<Message>) {
   const [kind, other] = (['body', 'json', 'form', 'multipart'] as const).filter((key) => options[key] !== undefined);
   if (other) throw new ValidationError(`cannot be sent together with ${kind}; give only one`, { path: other });
   const { multipart } = options;
   if (multipart !== undefined) return multipartMessage(multipart);
   const [type, body] = encode(options);
-  const typed = hasHeader(options, 'content-type') || hasHeader(defaults, 'content-type');
-  return { headers: typed ? {} : { 'content-type': type }, body };
+  return { headers: hasHeader(headers, 'content-type') ? {} : { 'content-type': type }, body };
 }
 
 function encode({ body, json, form }: BodySettings): [type: string, body: Message['body']] {
   if (form !== undefined) return ['application/x-www-form-urlencoded', encodeFields(form, 'form')];
   if (json !== undefined) return ['application/json', stringify(json)];
   if (typeof body === 'string') return ['text/plain; charset=utf-8', body];
-  if (body instanceof Uint8Array) return [BYTES, body];
+  if (isUint8Array(body)) return [BYTES, snapshotBytes(body)];
   if (body instanceof Blob) return [body.type || BYTES, { length: body.size, open: () => bytesOf(body.stream()) }];
   if (typeof body === 'function') return [BYTES, { open: () => bytesOf(body()) }];
   if (typeof body === 'object' && body !== null && Symbol.asyncIterator in body) {
@@ -55,6 +59,6 @@ function stringify(value: unknown): string {
   return text;
 }
 
-async function* bytesOf(chunks: BodyChunks): AsyncIterable<Uint8Array> {
-  for await (const chunk of chunks) yield typeof chunk === 'string' ? Buffer.from(chunk) : chunk;
+async function* bytesOf(chunks: Awaitable<BodyChunks>): AsyncIterable<Uint8Array> {
+  for await (const chunk of await chunks) yield typeof chunk === 'string' ? Buffer.from(chunk) : chunk;
 }

@@ -1,3 +1,4 @@
+import { isDate } from 'node:util/types';
 import { ValidationError } from '../../common/errors.js';
 
 /** A value in a query or form. A `Date` is written in ISO 8601, and `null` as empty text. */
@@ -21,7 +22,7 @@ export function entriesOf(fields: unknown, path: string): [string, unknown][] {
 
 export function fieldText(value: unknown, path: string): string {
   if (value === null) return '';
-  if (value instanceof Date && !Number.isNaN(value.getTime())) return value.toISOString();
+  if (isDate(value) && !Number.isNaN(value.getTime())) return value.toISOString();
   if (['string', 'boolean', 'bigint'].includes(typeof value) || Number.isFinite(value)) return String(value);
   throw new ValidationError('must be text, a finite number, a boolean or a valid Date', { path });
 }

@@ -21,3 +21,22 @@ export function isStreamed(body: Message['body']): body is StreamedBody {
 export function isRepeatable(body: Message['body']): boolean {
   return !(isStreamed(body) && body.once);
 }
+
+/** Who is asking, as far as that can change between the making of a call and its sending. */
+export interface Identity {
+  /** What the job says of its message. `undefined` when the reply must not be shared. */
+  message: string | undefined;
+  token: string | undefined;
+  cookies: string | undefined;
+}
+
+const copies = new WeakMap<Uint8Array, WeakRef<Buffer>>();
+
+/** The bytes as they are now. A thousand queued calls that send the same bytes hold one copy. */
+export function snapshotBytes(bytes: Uint8Array): Buffer {
+  const known = copies.get(bytes)?.deref();
+  if (known?.equals(bytes)) return known;
+  const copy = Buffer.from(bytes);
+  copies.set(bytes, new WeakRef(copy));
+  return copy;
+}

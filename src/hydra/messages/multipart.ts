@@ -3,11 +3,12 @@ import { createReadStream } from 'node:fs';
 import { access, constants, stat } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { isDate, isUint8Array } from 'node:util/types';
 import { ValidationError } from '../../common/errors.js';
 import { messageOf } from '../../common/logging.js';
 import { entriesOf, type FieldValue, fieldText, isFields } from './fields.js';
 import { headerValue } from './headers.js';
-import type { Message } from './message.js';
+import { type Message, snapshotBytes } from './message.js';
 
 /** A file in a multipart body: read from `path` while it is sent, or given as `data`. */
 export type FilePart = ({ readonly path: string | URL } | { readonly data: string | Uint8Array }) & {
@@ -28,19 +29,20 @@ interface Content {
 }
 
 interface Part {
-  readonly content: Content;
+  /** A file on disk is looked at only when the request is about to be sent. */
+  readonly content: Content | (() => Promise<Content>);
   /** Present for a file. */
   readonly filename?: string | undefined;
   readonly contentType?: string | undefined;
 }
 
 /** A `multipart/form-data` body of known length, whose files are read as it is sent. */
-export async function multipartMessage(fields: Parts): Promise<Message> {
+export function multipartMessage(fields: Parts): () => Promise<Message> {
   const boundary = `soap-hydra-${randomUUID()}`;
-  const pieces: Content[] = [];
+  const pieces: Part['content'][] = [];
   for (const [name, value] of Symbol.iterator in fields ? (fields as FormData) : entriesOf(fields, 'multipart')) {
     const path = `multipart.${name}`;
-    const { content, filename, contentType } = await partOf(name, value, path);
+    const { content, filename, contentType } = partOf(name, value, path);
     let head = `--${boundary}\r\nContent-Disposition: form-data; name=${quote(name)}`;
     if (filename !== undefined) {
       const type = headerValue(contentType || 'application/octet-stream', `${path}.contentType`);
@@ -49,38 +51,42 @@ export async function multipartMessage(fields: Parts): Promise<Message> {
     pieces.push(inMemory(`${head}\r\n\r\n`), content, inMemory('\r\n'));
   }
   pieces.push(inMemory(`--${boundary}--\r\n`));
-  return {
-    headers: { 'content-type': `multipart/form-data; boundary=${boundary}` },
-    body: {
-      length: pieces.reduce((sum, piece) => sum + piece.length, 0),
-      async *open() {
-        for (const piece of pieces) yield* piece.open();
+  return async () => {
+    const contents: Content[] = [];
+    for (const piece of pieces) contents.push(typeof piece === 'function' ? await piece() : piece);
+    return {
+      headers: { 'content-type': `multipart/form-data; boundary=${boundary}` },
+      body: {
+        length: contents.reduce((sum, content) => sum + content.length, 0),
+        async *open() {
+          for (const content of contents) yield* content.open();
+        },
       },
-    },
+    };
   };
 }
 
-async function partOf(name: string, value: unknown, path: string): Promise<Part> {
-  if (value instanceof Uint8Array) return { content: inMemory(value), filename: name };
+function partOf(name: string, value: unknown, path: string): Part {
+  if (isUint8Array(value)) return { content: inMemory(value), filename: name };
   if (value instanceof Blob) {
     const filename = 'name' in value ? String(value.name) : name;
     return { content: { length: value.size, open: () => value.stream() }, filename, contentType: value.type };
   }
-  if (!isFields(value) || value instanceof Date) return { content: inMemory(fieldText(value, path)) };
+  if (!isFields(value) || isDate(value)) return { content: inMemory(fieldText(value, path)) };
   const file = value as FilePart;
   const { filename, contentType } = file;
   if ('path' in file) {
     const location = file.path instanceof URL ? fileURLToPath(file.path) : file.path;
-    return { content: await onDisk(location, path), filename: filename ?? basename(location), contentType };
+    return { content: () => onDisk(location, path), filename: filename ?? basename(location), contentType };
   }
-  if (typeof file.data !== 'string' && !(file.data instanceof Uint8Array)) {
+  if (typeof file.data !== 'string' && !isUint8Array(file.data)) {
     throw new ValidationError('must have a path, or data as text or bytes', { path });
   }
   return { content: inMemory(file.data), filename: filename ?? name, contentType };
 }
 
 function inMemory(data: string | Uint8Array): Content {
-  const bytes = typeof data === 'string' ? Buffer.from(data) : data;
+  const bytes = typeof data === 'string' ? Buffer.from(data) : snapshotBytes(data);
   return { length: bytes.length, open: () => [bytes] };
 }
 

@@ -1,3 +1,4 @@
+import { AsyncResource } from 'node:async_hooks';
 import type { Dispatcher } from 'undici';
 import { messageOf } from '../../common/logging.js';
 import { tooLargeError, transportError } from '../messages/failures.js';
@@ -42,12 +43,18 @@ function dispatchOptions(request: WireRequest, sender: Sender, { pool }: Connect
   };
 }
 
-async function* upload(body: StreamedBody, { call }: Sender): AsyncIterable<Uint8Array> {
-  try {
-    yield* body.open();
-  } catch (cause) {
-    throw transportError(call, 'BAD_BODY', `its body could not be read: ${messageOf(cause)}`, cause);
+/** Undici reads the body when the socket is ready, which may be in the async context of an earlier call. */
+function upload(body: StreamedBody, { call }: Sender): AsyncIterable<Uint8Array> {
+  async function* read(): AsyncGenerator<Uint8Array, undefined> {
+    try {
+      yield* body.open();
+    } catch (cause) {
+      throw transportError(call, 'BAD_BODY', `its body could not be read: ${messageOf(cause)}`, cause);
+    }
   }
+  const chunks = read();
+  const next = AsyncResource.bind(() => chunks.next());
+  return { [Symbol.asyncIterator]: () => ({ next, return: () => chunks.return(undefined) }) };
 }
 
 /** Receives one response from undici. */
@@ -58,6 +65,8 @@ class Receiver implements Dispatcher.DispatchHandler {
   #headers: ResponseHeaders | undefined;
   readonly #chunks: Buffer[] = [];
   #size = 0;
+  /** What `Content-Length` says, or else NaN. */
+  #length = Number.NaN;
   #inbox: Inbox | undefined;
 
   constructor(
@@ -86,9 +95,10 @@ class Receiver implements Dispatcher.DispatchHandler {
     this.#stage = 'receiving';
     this.#status = status;
     this.#headers = headers;
+    this.#length = Number(headers['content-length']);
     this.connection.noteResponse(headers);
     sender.headAt = performance.now();
-    if ((status === 204 || status === 304) && Number(headers['content-length']) > 0) {
+    if ((status === 204 || status === 304) && this.#length > 0) {
       // These have no body whatever length they state, but undici would report it missing.
       this.resolve({ url: this.request.target.url, status, headers, body: NO_BYTES });
       this.#hangUp();
@@ -98,19 +108,27 @@ class Receiver implements Dispatcher.DispatchHandler {
         (reason) => this.fail(reason),
       );
       this.resolve({ url: this.request.target.url, status, headers, body: NO_BYTES, source: this.#inbox });
-    } else if (Number(headers['content-length']) > sender.maxBytes && this.request.method !== 'HEAD') {
+    } else if (this.#length > sender.maxBytes && this.request.method !== 'HEAD') {
       this.fail(tooLargeError(sender.call, sender.maxBytes));
     }
   }
 
   onResponseData(controller: Dispatcher.DispatchController, chunk: Buffer): void {
-    if (this.#inbox) {
-      if (!this.#inbox.push(chunk)) controller.pause();
-      return;
-    }
+    const { sender } = this;
     this.#size += chunk.length;
-    if (this.#size > this.sender.maxBytes) this.fail(tooLargeError(this.sender.call, this.sender.maxBytes));
-    else this.#chunks.push(chunk);
+    // Paused on its last byte, a whole body would count as cut short if the server then closed the connection.
+    const more = this.#size !== this.#length;
+    if (this.#inbox) {
+      if (!this.#inbox.push(chunk) && more) controller.pause();
+    } else if (this.#size > sender.maxBytes) {
+      this.fail(tooLargeError(sender.call, sender.maxBytes));
+    } else if (chunk.length > 0) {
+      this.#chunks.push(chunk);
+      const room = more && sender.buffer(chunk.length);
+      if (!room) return;
+      controller.pause();
+      void room.then(() => this.#ended || controller.resume());
+    }
   }
 
   onResponseEnd(controller: Dispatcher.DispatchController): void {
@@ -130,6 +148,8 @@ class Receiver implements Dispatcher.DispatchHandler {
       return;
     }
     const body = this.#chunks.length === 1 ? (this.#chunks[0] as Buffer) : Buffer.concat(this.#chunks, this.#size);
+    // The attempt outlives its response, and must not hold the body twice.
+    this.#chunks.length = 0;
     this.resolve({ url: this.request.target.url, status: this.#status, headers, body });
   }
 

@@ -1,14 +1,11 @@
 import type { Cancellable } from '../../common/cancellable.js';
-import type { Subject } from '../messages/failures.js';
 import type { ResponseHeaders } from '../messages/headers.js';
+import type { Reader } from '../messages/read-whole.js';
 import type { RequestOptions } from '../options/options.js';
 
 /** What the network needs of the attempt that a request belongs to, and what it reports back. */
-export interface Sender extends Cancellable {
-  readonly call: Subject;
+export interface Sender extends Cancellable, Reader {
   readonly options: RequestOptions;
-  /** The largest body to buffer. */
-  readonly maxBytes: number;
   /** Whether a server may have received the request. */
   sent: boolean;
   /** Milliseconds spent opening connections. */

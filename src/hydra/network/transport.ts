@@ -1,9 +1,10 @@
+import { isUint8Array } from 'node:util/types';
 import { asBuffer } from '../../common/bytes.js';
 import { Cancellable, watchSignal } from '../../common/cancellable.js';
 import { ServiceError, TransportError, ValidationError } from '../../common/errors.js';
 import { type Subject, tooLargeError } from '../messages/failures.js';
 import { addHeader, valuesOf } from '../messages/headers.js';
-import { isRepeatable, type Message } from '../messages/message.js';
+import { isRepeatable, isStreamed, type Message } from '../messages/message.js';
 import { targetOf } from '../messages/target.js';
 import { NO_BYTES, type Send, sourceOf, type WireRequest, type WireResponse } from '../messages/wire.js';
 import type { RequestOptions } from '../options/options.js';
@@ -56,7 +57,7 @@ export function sendThrough(transport: Transport, network: Send<Sender>): Send<T
 
 async function collect(body: Message['body']): Promise<Uint8Array> {
   if (body === undefined || typeof body === 'string') return Buffer.from(body ?? '');
-  if (body instanceof Uint8Array) return body;
+  if (!isStreamed(body)) return body;
   const chunks: Uint8Array[] = [];
   for await (const chunk of body.open()) chunks.push(chunk);
   return Buffer.concat(chunks);
@@ -77,11 +78,16 @@ class Relay extends Cancellable implements Sender {
   connectTime = 0;
   headAt = 0;
 
-  constructor({ call, options, maxBytes }: TransportSender) {
+  constructor(private readonly outer: TransportSender) {
     super();
+    const { call, options, maxBytes } = outer;
     this.call = call;
     this.options = options;
     this.maxBytes = call.wantsStream ? Number.POSITIVE_INFINITY : maxBytes;
+  }
+
+  buffer(bytes: number): Promise<void> | undefined {
+    return this.outer.buffer(bytes);
   }
 
   streams(): boolean {
@@ -90,7 +96,7 @@ class Relay extends Cancellable implements Sender {
 }
 
 function receive(response: TransportResponse, url: string, sender: Sender): WireResponse {
-  if (!Number.isInteger(response?.status) || !(response.body instanceof Uint8Array)) {
+  if (!Number.isInteger(response?.status) || !isUint8Array(response.body)) {
     throw new ValidationError('must return { status, headers, body }, with the body as bytes', { path: 'transport' });
   }
   const { status } = response;

@@ -2,6 +2,7 @@ import { isFields } from '../messages/fields.js';
 import { hasHeader } from '../messages/headers.js';
 import type { TlsOptions } from './http.js';
 import type { RequestOptions } from './options.js';
+import { snapshotTls } from './snapshot.js';
 
 type Fields = Record<string, unknown>;
 
@@ -35,7 +36,7 @@ function combine(key: string, farther: unknown, nearer: unknown): unknown {
   }
   if (!isFields(nearer)) return nearer;
   if (key === 'headers') return mergeHeaders(farther, nearer);
-  return key === 'tls' ? mergeTls(farther, nearer) : nearer;
+  return key === 'tls' ? mergeTls(snapshotTls(farther), snapshotTls(nearer)) : nearer;
 }
 
 function overlay(farther: object, nearer: object): Fields {

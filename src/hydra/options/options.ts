@@ -10,13 +10,15 @@ import type { Transport } from './transport.js';
 export const DEFAULT_TIMEOUT = 60_000;
 export const DEFAULT_CONNECT_TIMEOUT = 10_000;
 export const DEFAULT_MAX_CONCURRENCY = 200;
+export const DEFAULT_MAX_BUFFERED_BYTES = 256 * 1024 * 1024;
 export const DEFAULT_MAX_RESPONSE_BYTES = 64 * 1024 * 1024;
 
 /** What can be set per hydra, per service and per call. The nearer setting wins. */
 export interface RequestOptions {
   /**
    * Milliseconds that one attempt may take, from leaving the queue to the last byte. For a stream, the longest
-   * silence from the server. `Infinity` waits for ever. Default: 60,000.
+   * silence from the server. It also bounds each wait for a callback of yours. `Infinity` waits for ever.
+   * Default: 60,000.
    */
   readonly timeout?: number | undefined;
   /** Milliseconds allowed for opening a connection, proxy and TLS included. Default: 10,000. */
@@ -81,6 +83,11 @@ export interface HydraOptions extends RequestOptions {
   readonly maxConcurrency?: number | undefined;
   /** How many of them may go to one host and port. Default: no limit of its own. */
   readonly maxPerHost?: number | undefined;
+  /**
+   * The bytes that all the replies being buffered may hold together. Past it they wait with their sockets paused, all
+   * but the oldest, and the wait counts against no timeout. Default: 256 MiB.
+   */
+  readonly maxBufferedBytes?: number | undefined;
   /** How many requests may start in any interval. Default: no limit. */
   readonly rateLimit?: RateLimit | undefined;
   /** Replaces the innermost HTTP exchange, for tests. Everything around it still runs. Default: the network. */

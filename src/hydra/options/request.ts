@@ -1,3 +1,4 @@
+import type { Awaitable } from '../../common/awaitable.js';
 import type { BodyChunks } from '../messages/body.js';
 import type { Fields } from '../messages/fields.js';
 import type { Parts } from '../messages/multipart.js';
@@ -13,7 +14,7 @@ export interface HttpRequestOptions extends RequestOptions {
    * Text, bytes or a stream. A stream is sent only once; give a function that opens it, so that it can be sent again
    * for a retry, a redirect or authentication. Default: none.
    */
-  readonly body?: string | Uint8Array | Blob | BodyChunks | (() => BodyChunks) | undefined;
+  readonly body?: string | Uint8Array | Blob | BodyChunks | (() => Awaitable<BodyChunks>) | undefined;
   /** A value to send as `application/json`. Default: none. */
   readonly json?: unknown;
   /** Fields to send as `application/x-www-form-urlencoded`. Default: none. */

@@ -1,3 +1,4 @@
+import { isUint8Array } from 'node:util/types';
 import { ValidationError } from '../../common/errors.js';
 import { refuseUnknown } from '../../common/option-names.js';
 import { isFields } from '../messages/fields.js';
@@ -30,7 +31,7 @@ const hasMethods = (value: unknown, ...names: string[]) =>
   names.every((name) => typeof (value as Record<string, unknown> | null)?.[name] === 'function');
 const isWhole = (value: unknown, least: number) =>
   (Number.isInteger(value) || value === Number.POSITIVE_INFINITY) && (value as number) >= least;
-const isMaterial = (value: unknown) => typeof value === 'string' || value instanceof Uint8Array;
+const isMaterial = (value: unknown) => typeof value === 'string' || isUint8Array(value);
 const listOf = (fits: (item: unknown) => boolean) => (value: unknown) => Array.isArray(value) && value.every(fits);
 
 const object = rule('a plain object', isFields);
@@ -49,7 +50,7 @@ const tls = shape({
   ca: rule('PEM text or bytes, or an array of them', (value) => isMaterial(value) || listOf(isMaterial)(value)),
   cert: material,
   key: material,
-  pfx: rule('the bytes of a PFX file', (value) => value instanceof Uint8Array),
+  pfx: rule('the bytes of a PFX file', isUint8Array),
   passphrase: text,
   verifyPeer: boolean,
   verifyHost: boolean,
@@ -142,6 +143,7 @@ const REQUEST_CHECKS = new Map<string, Check>(
 const HYDRA_CHECKS = new Map<string, Check>([
   ['maxConcurrency', positive],
   ['maxPerHost', positive],
+  ['maxBufferedBytes', count],
   ['rateLimit', shape({ limit: positive, interval: duration }, ['limit'])],
   ['transport', callable],
 ]);

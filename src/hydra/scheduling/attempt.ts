@@ -7,6 +7,7 @@ import { isRepeatable, isStreamed, type Message } from '../messages/message.js';
 import { HydraResponse } from '../messages/response.js';
 import type { Send, WireRequest, WireResponse } from '../messages/wire.js';
 import { DEFAULT_MAX_RESPONSE_BYTES, DEFAULT_TIMEOUT, type RequestOptions } from '../options/options.js';
+import type { ByteBudget, Share } from './byte-budget.js';
 import type { Call } from './call.js';
 import type { Slots } from './slots.js';
 
@@ -16,28 +17,43 @@ import type { Slots } from './slots.js';
  */
 const LEND_AFTER = 10;
 
-/** One try at a call: it waits for a slot, builds the message and sends it under one timer. */
+/** So much of each reply is outside the byte budget, so that small replies never wait for large ones. */
+const FREE_BYTES = 64 * 1024;
+
+/** What the attempts of one hydra share. */
+interface Limits {
+  readonly slots: Slots;
+  readonly budget: ByteBudget;
+}
+
+/** One try at a call: it waits for a slot, then builds the message and sends it under one clock. */
 export class Attempt extends Cancellable {
   readonly options: RequestOptions;
+  readonly maxBytes: number;
   /** Whether a server may have received the request. */
   sent = false;
   /** Whether its body can be produced again. */
   repeatable = true;
-  readonly maxBytes: number;
   connectTime = 0;
   headAt = 0;
   #holdsSlot = false;
   #startedAt = 0;
   #timer: Timer;
+  #timeLeft: number;
+  #clockStartedAt = 0;
+  #buffered = 0;
+  #share: Share | undefined;
+  #room: Promise<void> | undefined;
 
   constructor(
     readonly call: Call,
-    private readonly slots: Slots,
+    private readonly limits: Limits,
     private readonly send: Send<Attempt>,
   ) {
     super();
     this.options = call.options;
     this.maxBytes = call.options.maxResponseBytes ?? DEFAULT_MAX_RESPONSE_BYTES;
+    this.#timeLeft = call.options.timeout ?? DEFAULT_TIMEOUT;
   }
 
   async run(): Promise<HydraResponse> {
@@ -47,16 +63,35 @@ export class Attempt extends Cancellable {
     try {
       const turn = this.#takeSlot(false);
       if (turn) await turn;
-      const building = call.job.message();
+      this.#startClock();
+      const building = call.message();
       const request = this.#address(isThenable(building) ? await this.lend(building) : building);
       this.#startedAt = performance.now();
-      this.#startClock();
       return this.#conclude(await this.send(request, this));
     } finally {
       call.sent ||= this.sent;
+      this.#leaveBudget();
       clearTimeout(this.#timer);
-      if (this.#holdsSlot) this.slots.release(call.target.origin);
+      if (this.#holdsSlot) this.limits.slots.release(call.target.origin);
     }
+  }
+
+  /** Counts bytes that it keeps in memory. Before more are taken in, the promise must resolve, if there is one. */
+  buffer(bytes: number): Promise<void> | undefined {
+    this.#buffered += bytes;
+    if (this.#buffered <= FREE_BYTES) return undefined;
+    this.#share ??= { bytes: 0, wake: undefined };
+    const share = this.#share;
+    if (this.limits.budget.take(share, bytes) || share.wake) return share.wake && this.#room;
+    this.#stopClock();
+    this.#room = new Promise((resolve) => {
+      share.wake = () => {
+        share.wake = undefined;
+        this.#startClock();
+        resolve();
+      };
+    });
+    return this.#room;
   }
 
   /** Whether to hand this response over before its body has arrived. */
@@ -67,24 +102,25 @@ export class Attempt extends Cancellable {
   /** Waits for work that may itself need the hydra. If it takes long, the slot goes to others meanwhile. */
   async lend<T>(work: PromiseLike<T>): Promise<T> {
     const { target } = this.call;
+    this.#leaveBudget();
     const unusedSince = this.sent ? undefined : performance.now();
     const stopLending = startPause(() => {
       this.#holdsSlot = false;
-      this.slots.release(target.origin, unusedSince);
+      this.limits.slots.release(target.origin, unusedSince);
     }, LEND_AFTER);
     const value = await this.race(work).finally(stopLending);
     if (!this.#holdsSlot) {
       // Time in the queue never counts against the timeout.
-      clearTimeout(this.#timer);
+      this.#stopClock();
       await this.#takeSlot(true);
-      if (this.#timer) this.#startClock();
+      this.#startClock();
     }
     return value;
   }
 
   #takeSlot(returning: boolean): Promise<void> | undefined {
     const { call } = this;
-    const turn = this.slots.acquire(call.target.origin, this, returning);
+    const turn = this.limits.slots.acquire(call.target.origin, this, returning);
     if (turn === undefined) {
       this.#holdsSlot = true;
       return undefined;
@@ -103,9 +139,24 @@ export class Attempt extends Cancellable {
     );
   }
 
+  #leaveBudget(): void {
+    if (this.#share === undefined) return;
+    this.#share.wake?.();
+    this.limits.budget.release(this.#share);
+    this.#share = undefined;
+  }
+
   #startClock(): void {
-    const limit = this.options.timeout ?? DEFAULT_TIMEOUT;
-    this.#timer = startTimer(() => this.cancel(timeoutError(this.call, 'no complete response in', limit)), limit);
+    this.#clockStartedAt = performance.now();
+    this.#timer = startTimer(() => {
+      const problem = this.call.request ? 'no complete response in' : 'its plugins did not finish in';
+      this.cancel(timeoutError(this.call, problem, this.options.timeout ?? DEFAULT_TIMEOUT));
+    }, this.#timeLeft);
+  }
+
+  #stopClock(): void {
+    clearTimeout(this.#timer);
+    this.#timeLeft = Math.max(Math.ceil(this.#timeLeft - (performance.now() - this.#clockStartedAt)), 0);
   }
 
   #address({ headers: own, body }: Message): WireRequest {

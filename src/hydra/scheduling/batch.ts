@@ -1,3 +1,4 @@
+import { AsyncResource } from 'node:async_hooks';
 import { setMaxListeners } from 'node:events';
 import type { Awaitable } from '../../common/awaitable.js';
 import { watchSignal } from '../../common/cancellable.js';
@@ -65,6 +66,9 @@ export type Items<Item> = Iterable<Item> | AsyncIterable<Item>;
 export class Batch<Item, Value> {
   readonly #finished = new List<{ index: number; outcome: Outcome<Item, Value> }>();
   readonly #controller = new AbortController();
+  /** Tasks run in the async context of the batch's maker, whoever takes the outcomes. */
+  readonly #context = new AsyncResource('soap-hydra.batch');
+  readonly #options: BatchOptions<Item, Value>;
   readonly #concurrency: number;
   readonly #total: number | undefined;
   #started = 0;
@@ -78,13 +82,14 @@ export class Batch<Item, Value> {
   constructor(
     private readonly items: Items<Item>,
     private readonly task: Task<Item, Value>,
-    private readonly options: BatchOptions<Item, Value>,
+    options: BatchOptions<Item, Value>,
     private readonly hydra: { readonly concurrency: number; readonly logger: Logger | undefined },
   ) {
     if (typeof items !== 'object' || items === null || !(Symbol.iterator in items || Symbol.asyncIterator in items)) {
       throw new ValidationError('must be an array, an iterable or an async iterable', { path: 'items' });
     }
     refuseUnknown(options, ['concurrency', 'signal', 'stopOnError', 'onProgress'], 'batch');
+    this.#options = { ...options };
     this.#concurrency = options.concurrency ?? hydra.concurrency;
     check.callable(task, 'task');
     check.positive(this.#concurrency, 'concurrency');
@@ -109,9 +114,9 @@ export class Batch<Item, Value> {
 
   /** The outcomes as they come. Each is also put in its place in `ordered`, if that is given. */
   async *each(ordered?: Outcome<Item, Value>[]): AsyncGenerator<Outcome<Item, Value>, void, undefined> {
-    const { signal } = this.options;
+    const { signal } = this.#options;
     const unwatch = signal && watchSignal(signal, () => this.#cancel(signal.reason));
-    void this.#feed();
+    void this.#context.runInAsyncScope(() => this.#feed());
     try {
       while (!this.#stopped || this.#completed < this.#started || this.#finished.size > 0) {
         const next = this.#finished.shift();
@@ -164,7 +169,7 @@ export class Batch<Item, Value> {
   }
 
   async #run(item: Item, index: number): Promise<void> {
-    const { stopOnError, onProgress } = this.options;
+    const { stopOnError, onProgress } = this.#options;
     let outcome: Outcome<Item, Value>;
     try {
       outcome = { item, ok: true, value: await this.task(item, { index, signal: this.#controller.signal }) };

@@ -1,3 +1,4 @@
+import { AsyncResource } from 'node:async_hooks';
 import { withExchange } from '../../common/errors.js';
 import { startTimer } from '../../common/timers.js';
 import { abortError, timeoutError } from '../messages/failures.js';
@@ -28,7 +29,8 @@ type OnEnd = (error: Error | undefined) => void;
 /** The stream of a call that has its response. One that was buffered has already ended. */
 export function streamOf(call: Call, onEnd: OnEnd): HydraStream {
   const response = call.response as HydraResponse;
-  const body = new Download(call, call.source ?? sourceOf(response.body), onEnd);
+  // Whoever reads or aborts the download, its hooks run in the caller's async context.
+  const body = new Download(call, call.source ?? sourceOf(response.body), AsyncResource.bind(onEnd));
   const { url, status, ok, headers } = response;
   const stream = { url, status, ok, headers, body, cancel: () => body.stop() };
   const printable = { value: () => response.toJSON() };

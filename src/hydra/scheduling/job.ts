@@ -26,6 +26,8 @@ export interface Job<Result> {
    * `undefined` keeps the job from sharing.
    */
   identity(): Awaitable<string | undefined>;
+  /** The identity of what `message` has just made, for a job whose plugins may have changed their minds since. */
+  sentIdentity?(): Awaitable<string | undefined>;
   /**
    * Runs when an attempt has its slot, so that a nonce or timestamp is fresh. If it returns a promise, the slot is
    * lent out meanwhile, because the work may need the hydra.

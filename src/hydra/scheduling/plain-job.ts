@@ -1,10 +1,10 @@
-import type { Awaitable } from '../../common/awaitable.js';
+import { type Awaitable, andThen } from '../../common/awaitable.js';
 import { ValidationError } from '../../common/errors.js';
 import { refuseSlips } from '../../common/option-names.js';
 import { bodyMessage } from '../messages/body.js';
-import { encodeFields, type Fields, isFields } from '../messages/fields.js';
+import { encodeFields, type Fields } from '../messages/fields.js';
 import { isToken } from '../messages/headers.js';
-import type { Message } from '../messages/message.js';
+import { isStreamed, type Message } from '../messages/message.js';
 import type { HydraResponse } from '../messages/response.js';
 import { targetOf } from '../messages/target.js';
 import type { RequestOptions } from '../options/options.js';
@@ -31,20 +31,20 @@ export class PlainJob implements Job<HydraResponse> {
   readonly url: string;
   readonly operation: string | undefined;
   readonly foreign: boolean | undefined;
-  readonly #hasBody: boolean;
+  readonly options: RequestOptions;
+  readonly #body: Message | (() => Promise<Message>);
   #message = NO_MESSAGE;
 
-  /** `defaults` are the hydra's options, whose `Content-Type` wins over the body's own. */
+  /** It takes all that it needs from the options at once. */
   constructor(
     url: string | URL,
-    readonly options: HttpRequestOptions,
-    private readonly defaults: RequestOptions,
+    options: HttpRequestOptions,
+    readonly effective: RequestOptions,
   ) {
-    if (!isFields(options as unknown)) throw new ValidationError('must be a plain object', { path: 'options' });
     refuseSlips(options, OPTION_NAMES);
     const { body, json, form, multipart, query } = options;
-    this.#hasBody = body !== undefined || json !== undefined || form !== undefined || multipart !== undefined;
-    const method = options.method ?? (this.#hasBody ? 'POST' : 'GET');
+    const hasBody = body !== undefined || json !== undefined || form !== undefined || multipart !== undefined;
+    const method = options.method ?? (hasBody ? 'POST' : 'GET');
     if (!isToken(method) || method.toUpperCase() === 'CONNECT') {
       throw new ValidationError('must be an HTTP method other than CONNECT', { path: 'method' });
     }
@@ -52,20 +52,20 @@ export class PlainJob implements Job<HydraResponse> {
     this.url = query === undefined ? String(url) : withQuery(String(url), query);
     this.operation = options.operation;
     this.foreign = options.foreign;
+    this.options = { ...options };
+    this.#body = hasBody ? bodyMessage(options, effective) : NO_MESSAGE;
   }
 
   prepare(): Awaitable<void> {
-    if (!this.#hasBody || this.#message !== NO_MESSAGE) return;
-    const built = bodyMessage(this.options, this.defaults);
-    const keep = (message: Message) => {
+    if (this.#message !== NO_MESSAGE) return;
+    return andThen(typeof this.#body === 'function' ? this.#body() : this.#body, (message) => {
       this.#message = message;
-    };
-    return built instanceof Promise ? built.then(keep) : keep(built);
+    });
   }
 
   identity(): string | undefined {
     const { headers, body = '' } = this.#message;
-    if (typeof body !== 'string' && !(body instanceof Uint8Array)) return undefined;
+    if (isStreamed(body)) return undefined;
     return `${headers['content-type']}\n${Buffer.from(body).toString('base64')}`;
   }
 

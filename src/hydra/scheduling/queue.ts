@@ -1,3 +1,4 @@
+import { AsyncResource } from 'node:async_hooks';
 import type { Awaitable } from '../../common/awaitable.js';
 import { List } from '../../common/list.js';
 import type { Outcome } from './batch.js';
@@ -16,7 +17,7 @@ export class Queue {
     task: () => Awaitable<Value>,
     onDone: ((outcome: Outcome<Item, Value>) => unknown) | undefined,
   ): void {
-    this.#waiting.push(async () => {
+    const work = async () => {
       let outcome: Outcome<Item, Value>;
       try {
         outcome = { item, ok: true, value: await task() };
@@ -25,7 +26,9 @@ export class Queue {
         outcome = { item, ok: false, error };
       }
       await onDone?.(outcome);
-    });
+    };
+    // Otherwise it would run in the async context of whichever task ended before it.
+    this.#waiting.push(AsyncResource.bind(work));
     if (this.#run) this.#advance();
   }
 

@@ -1,11 +1,9 @@
+import type { Awaitable } from '../../../common/awaitable.js';
 import { ValidationError } from '../../../common/errors.js';
-import { startTimer } from '../../../common/timers.js';
-import { timeoutError } from '../../messages/failures.js';
 import { headerValue } from '../../messages/headers.js';
 import { isRepeatable } from '../../messages/message.js';
 import type { WireResponse } from '../../messages/wire.js';
 import type { BearerAuth } from '../../options/auth.js';
-import { DEFAULT_TIMEOUT } from '../../options/options.js';
 import type { Call } from '../../scheduling/call.js';
 import { type Handshake, sendWith } from './handshake.js';
 
@@ -59,7 +57,7 @@ function checked(token: unknown): string {
 }
 
 /** Waits for a token. A fetch that outlasts a caller is dropped, or one that hangs would block every later call. */
-async function tokenFrom(source: TokenSource, issue: Issue, wait: (token: Promise<string>) => Promise<string>) {
+async function tokenFrom(source: TokenSource, issue: Issue, wait: (token: Promise<string>) => Awaitable<string>) {
   try {
     return issue.token ?? (await wait(issue.pending));
   } catch (error) {
@@ -71,8 +69,12 @@ async function tokenFrom(source: TokenSource, issue: Issue, wait: (token: Promis
 export async function bearer(handshake: Handshake, { token }: BearerAuth): Promise<WireResponse> {
   if (typeof token === 'string') return sendWith(handshake, `Bearer ${checked(token)}`);
   const source = sourceOf(token);
-  const send = async (issue: Issue) =>
-    sendWith(handshake, `Bearer ${await tokenFrom(source, issue, (pending) => handshake.attempt.lend(pending))}`);
+  const { attempt } = handshake;
+  const send = async (issue: Issue) => {
+    const current = await tokenFrom(source, issue, (pending) => attempt.lend(pending));
+    if (attempt.call.identity) attempt.call.identity.token = current;
+    return sendWith(handshake, `Bearer ${current}`);
+  };
   const first = source.current();
   const response = await send(first);
   if (response.status !== 401) return response;
@@ -81,12 +83,8 @@ export async function bearer(handshake: Handshake, { token }: BearerAuth): Promi
 }
 
 /** The token that a call would send, before it has an attempt. */
-export async function currentToken({ token }: BearerAuth, call: Call): Promise<string> {
+export async function currentToken({ token }: BearerAuth, call: Pick<Call, 'within'>): Promise<string> {
   if (typeof token === 'string') return token;
   const source = sourceOf(token);
-  return tokenFrom(source, source.current(), (pending) => {
-    const limit = call.options.timeout ?? DEFAULT_TIMEOUT;
-    const timer = startTimer(() => call.cancel(timeoutError(call, 'no token in', limit)), limit);
-    return call.race(pending).finally(() => clearTimeout(timer));
-  });
+  return tokenFrom(source, source.current(), (pending) => call.within(pending, 'no token in'));
 }

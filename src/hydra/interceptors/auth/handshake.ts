@@ -3,13 +3,13 @@ import { ValidationError } from '../../../common/errors.js';
 import type { DigestSession } from '../../messages/credentials/digest.js';
 import type { Subject } from '../../messages/failures.js';
 import type { Memory } from '../../messages/memory.js';
-import { isRepeatable } from '../../messages/message.js';
+import { type Identity, isRepeatable } from '../../messages/message.js';
 import { type HeldConnection, type WireRequest, type WireResponse, withHeader } from '../../messages/wire.js';
 import type { Auth } from '../../options/auth.js';
 
 /** What authentication needs of an attempt. */
 export interface Claimant extends Pick<Cancellable, 'race'> {
-  readonly call: Subject & { readonly auth: Auth | undefined };
+  readonly call: Subject & { readonly auth: Auth | undefined; readonly identity: Identity | undefined };
   /** Waits for work that may itself need the hydra. */
   lend<T>(work: PromiseLike<T>): Promise<T>;
 }

@@ -1,4 +1,4 @@
-import { SecurityError, ValidationError } from '../../../common/errors.js';
+import { SecurityError, ServiceError, ValidationError } from '../../../common/errors.js';
 import { messageOf } from '../../../common/logging.js';
 import packages from '../../../common/packages.cjs';
 import { tokenOf } from '../../messages/credentials/challenges.js';
@@ -69,8 +69,9 @@ async function verifyServer({ attempt }: Handshake, context: SecurityContext, re
   const proof = tokenOf(response, 'negotiate');
   if (proof === undefined) return;
   try {
-    await context.step(proof);
+    await attempt.race(context.step(proof));
   } catch (cause) {
+    if (cause instanceof ServiceError) throw cause;
     const message = `${describe(attempt.call)} was answered by a server that failed Kerberos mutual authentication.`;
     const error = new SecurityError(message, { cause, request: attempt.call.request });
     response.source?.cancel(error);

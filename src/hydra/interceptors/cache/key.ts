@@ -1,27 +1,36 @@
 import { createHash, createHmac, randomUUID } from 'node:crypto';
 import { buildHeaders } from '../../messages/headers.js';
+import type { Identity } from '../../messages/message.js';
 import { fingerprint } from '../../network/tls.js';
+import type { Auth } from '../../options/auth.js';
 import type { Call } from '../../scheduling/call.js';
 import { currentToken } from '../auth/bearer.js';
 
 /** Stands for whoever holds this process's Kerberos ticket, which no option names. */
 const THIS_PROCESS = randomUUID();
 
-/** A hash of everything that could change the reply, or `undefined` when the call must not share one. */
-export async function keyOf(call: Call): Promise<string | undefined> {
-  const { job, options, target } = call;
-  const identity = await call.race(job.identity());
-  if (identity === undefined) return undefined;
-  const { cache, cookies, tls, proxy, redirects } = options;
+/** Who a call would be if it were sent now, or `undefined` when it must not share a reply. */
+export async function identityOf(call: Call): Promise<Identity | undefined> {
+  const { job, auth, options, target } = call;
+  const message = await call.within(job.identity(), 'its plugins did not finish in');
+  if (message === undefined) return undefined;
+  const token = auth?.type === 'bearer' ? await currentToken(auth, call) : undefined;
+  const cookies = options.cookies ? await call.within(options.cookies.get(target.url), 'no cookies in') : undefined;
+  return { message, token, cookies };
+}
+
+/** A hash of everything that could change the reply. Stores hold these, so the same call must keep the same key. */
+export function keyOf({ job, auth, options, target }: Call, identity: Identity): string {
+  const { cache, tls, proxy, redirects } = options;
   const parts = [
     job.method,
     target.url,
     job.operation,
     job.foreign,
-    identity,
+    identity.message,
     sorted(buildHeaders(options, {}).headers),
-    await credentialsOf(call),
-    cookies ? await cookies.get(target.url) : undefined,
+    credentialsOf(auth, identity),
+    identity.cookies,
     fingerprint(tls),
     typeof proxy === 'object' ? [proxy.url, proxy.username, proxy.password] : proxy || undefined,
     redirects || undefined,
@@ -31,10 +40,9 @@ export async function keyOf(call: Call): Promise<string | undefined> {
   return `soap-hydra:1:${hash.update(JSON.stringify(parts)).digest('hex')}`;
 }
 
-async function credentialsOf(call: Call): Promise<unknown> {
-  const { auth } = call;
+function credentialsOf(auth: Auth | undefined, { token }: Identity): unknown {
   if (auth === undefined) return undefined;
-  if (auth.type === 'bearer') return ['bearer', await currentToken(auth, call)];
+  if (auth.type === 'bearer') return ['bearer', token];
   const named = auth.type === 'negotiate' ? auth.principal : auth.username;
   return [sorted(auth), named === undefined ? THIS_PROCESS : undefined];
 }

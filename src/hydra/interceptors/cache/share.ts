@@ -1,4 +1,5 @@
-import type { SentRequest } from '../../../common/errors.js';
+import type { Awaitable } from '../../../common/awaitable.js';
+import { TimeoutError } from '../../../common/errors.js';
 import { abortError } from '../../messages/failures.js';
 import { buildHeaders } from '../../messages/headers.js';
 import { HydraResponse } from '../../messages/response.js';
@@ -6,7 +7,7 @@ import type { CacheStore } from '../../options/cache.js';
 import type { RequestOptions } from '../../options/options.js';
 import { Call } from '../../scheduling/call.js';
 import type { RunCall } from '../../scheduling/runner.js';
-import { keyOf, numberOf } from './key.js';
+import { identityOf, keyOf, numberOf } from './key.js';
 import { Cache, type CachedReply, memoryStore } from './store.js';
 
 /** A request that identical calls wait for together. It belongs to none of them, so that any may leave. */
@@ -39,21 +40,23 @@ class Sharing {
 
   async run<Result>(call: Call<Result>): Promise<Result | undefined> {
     await call.prepare();
-    const key = await keyOf(call);
+    call.identity = await identityOf(call);
+    const key = currentKey(call);
     if (key === undefined) return this.next(call);
     const cache = await this.#cacheFor(call.options);
-    const stored = cache && (await call.race(cache.get(key)));
+    const stored = cache && (await askStore(call, cache.get(key)));
     if (stored) {
       try {
         return await readStored(call, stored);
-      } catch {
+      } catch (error) {
+        if (error instanceof TimeoutError) throw error;
         // What was a good reply when it was stored may not be now, for instance once its signature has expired.
         call.request = undefined;
         call.response = undefined;
       }
     }
     if (call.reason) throw call.reason;
-    return call.options.memoize === false ? this.#fetchAndStore(call, key, cache) : this.#join(call, key, cache);
+    return call.options.memoize === false ? this.#fetchAndStore(call, cache) : this.#join(call, key, cache);
   }
 
   async #cacheFor(options: RequestOptions): Promise<Cache | undefined> {
@@ -64,18 +67,19 @@ class Sharing {
     return new Cache(await this.#memory, settings, options);
   }
 
-  async #fetchAndStore<Result>(call: Call<Result>, key: string, cache: Cache | undefined) {
+  async #fetchAndStore<Result>(call: Call<Result>, cache: Cache | undefined) {
     const result = await this.next(call);
     const { response, options, target } = call;
     // A reply that starts a session is no use to another jar without its cookie.
     const startsSession = options.cookies && response?.headers['set-cookie'];
     if (cache && response?.ok && !startsSession && call.job.keeps?.(result as Result) !== false) {
-      await cache.set(key, response, target.url);
+      const key = currentKey(call);
+      if (key !== undefined) await askStore(call, cache.set(key, response, target.url));
     }
     return result;
   }
 
-  async #join<Result>(call: Call<Result>, key: string, cache: Cache | undefined) {
+  async #join<Result>(call: Call<Result>, key: string, cache: Cache | undefined): Promise<Result | undefined> {
     const { job, options } = call;
     const flights = this.#flights;
     // Two jars never share a request, since only one of them would get its cookies.
@@ -85,7 +89,8 @@ class Sharing {
     if (flight === undefined) {
       const shared = new Call(job, options);
       shared.prepared = true;
-      flight = { call: shared, result: this.#fetchAndStore(shared, key, cache), waiting: 0 };
+      shared.identity = call.identity;
+      flight = { call: shared, result: this.#fetchAndStore(shared, cache), waiting: 0 };
       flights.set(name, flight);
     }
 
@@ -107,20 +112,33 @@ class Sharing {
       if (leads) call.attempts = shared.attempts;
       if (leads && !call.reason) call.response = shared.response;
     }
+    // The request went out as somebody else, so its reply is not this caller's.
+    if (currentKey(shared) !== key) {
+      call.request = undefined;
+      return this.run(call);
+    }
     // Each caller reads a copy of its own, so that it gets its own result or error.
     const response = shared.response as HydraResponse;
     const copy = { ...response, headers: { ...response.headers }, body: Buffer.from(response.body) };
-    call.response = new HydraResponse(copy, options.redact);
-    return call.race(job.read(call.response, call.request as SentRequest));
+    return call.read(new HydraResponse(copy, options.redact));
   }
 }
 
-function readStored<Result>(call: Call<Result>, stored: CachedReply): Promise<Result> {
+/** Before an attempt, the key of what the call would send. After one, of what it did send. */
+function currentKey(call: Call): string | undefined {
+  return call.identity?.message === undefined ? undefined : keyOf(call, call.identity);
+}
+
+/** A store that outlasts the call's patience has given no answer. */
+function askStore<Answer>(call: Call, answer: Promise<Answer>): Promise<Answer | undefined> {
+  return Promise.resolve(call.within(answer, 'the cache store did not answer in')).catch(() => undefined);
+}
+
+function readStored<Result>(call: Call<Result>, stored: CachedReply): Awaitable<Result> {
   const { job, target, options } = call;
   const timings = { queued: 0, connect: 0, firstByte: 0, total: performance.now() - call.startedAt };
   const parts = { ...stored, url: stored.url ?? target.url, timings, attempts: 0, cached: true };
   const { headers } = buildHeaders(options, {});
   call.request = { method: job.method, url: target.url, headers, operation: job.operation };
-  call.response = new HydraResponse(parts, options.redact);
-  return call.race(job.read(call.response, call.request));
+  return call.read(new HydraResponse(parts, options.redact));
 }

@@ -1,3 +1,4 @@
+import { isThenable } from '../../../common/awaitable.js';
 import { type Logger, messageOf, warn } from '../../../common/logging.js';
 import { redactUrl } from '../../../common/secrets.js';
 import { startTimer, type Timer } from '../../../common/timers.js';
@@ -91,7 +92,7 @@ export class Cache {
     let timer: Timer;
     try {
       const answer = question();
-      if (typeof answer !== 'object') return answer;
+      if (!isThenable(answer)) return answer;
       return await new Promise((resolve, reject) => {
         Promise.resolve(answer).then(resolve, reject);
         timer = startTimer(() => {
