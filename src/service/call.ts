@@ -79,12 +79,17 @@ export abstract class ServiceCall<Result, Outgoing extends OutgoingMessage, Inco
 
   identity(): Awaitable<string | undefined> {
     const message = this.draft();
-    const senders = this.#senders().filter((plugin) => plugin.egress);
-    const undeclared = senders.filter((plugin) => plugin.identity === undefined);
+    const undeclared = this.#senders().filter((plugin) => plugin.identity === undefined);
     return andThen(
       inTurn(undeclared, (plugin) => plugin.egress?.(message)),
-      () => JSON.stringify([message.xml, message.headers, senders.map((plugin) => plugin.identity)]),
+      () => this.#identify(message),
     );
+  }
+
+  /** What a plugin with an `identity` adds must not count, so with one the others are asked again. */
+  sentIdentity(): Awaitable<string | undefined> {
+    const declared = this.plugins.some((plugin) => plugin.egress && plugin.identity !== undefined);
+    return this.outgoing && !declared ? this.#identify(this.outgoing) : this.identity();
   }
 
   message(): Awaitable<Message> {
@@ -171,6 +176,11 @@ export abstract class ServiceCall<Result, Outgoing extends OutgoingMessage, Inco
   #shareOutgoing(request: SentRequest): void {
     if (this.outgoing) outgoingByRequest.set(request, this.outgoing);
     else this.outgoing = outgoingByRequest.get(request) as Outgoing | undefined;
+  }
+
+  #identify({ xml, headers }: Outgoing): string {
+    const senders = this.#senders().filter((plugin) => plugin.egress);
+    return JSON.stringify([xml, headers, senders.map((plugin) => plugin.identity)]);
   }
 
   #senders(): readonly Plugin<Outgoing, Incoming>[] {
