@@ -1,4 +1,5 @@
 import { ValidationError } from '../common/errors.js';
+import { warnOnce } from '../common/logging.js';
 import { refuseSlips } from '../common/option-names.js';
 import { defaultHydra } from '../hydra/default.js';
 import type { Hydra } from '../hydra/hydra.js';
@@ -21,6 +22,7 @@ export abstract class Service<Options extends MessageOptions<unknown>> {
     if (typeof this.hydra.send !== 'function') throw new ValidationError('Expected a new Hydra().', { path: 'hydra' });
     this.#optionNames = optionNames;
     this.#options = { ...options, endpoint: String(options.endpoint) };
+    this.#warnOfStrayCredentials(this.#options);
   }
 
   /** @internal The options of one call: its own over the service's. */
@@ -32,8 +34,17 @@ export abstract class Service<Options extends MessageOptions<unknown>> {
     }
     checkMessageOptions(own);
     const merged = mergeOptions(this.#options, own);
+    this.#warnOfStrayCredentials(merged);
     const inherited = this.#options.plugins;
     return inherited && own.plugins ? { ...merged, plugins: [...inherited, ...own.plugins] } : merged;
+  }
+
+  /** Other clients take credentials by these names. It is no error, since a subclass may pass its own options on. */
+  #warnOfStrayCredentials(options: Options & { username?: unknown; password?: unknown }): void {
+    if (options.auth || (options.username === undefined && options.password === undefined)) return;
+    const message =
+      "The options username and password are ignored. For HTTP authentication pass auth: { type: 'basic', username, password }; for WS-Security, the plugin usernameToken().";
+    warnOnce(this, 'credentials', this.hydra.resolve(options).logger, message);
   }
 
   /** @internal Prints no field, because subclasses keep their credentials in them. */
