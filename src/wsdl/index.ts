@@ -1,3 +1,4 @@
+export { type DataSetOptions, readDataSet } from './codec/data-set.js';
 export { DeclaredFault } from './fault.js';
 export type { GenerateFormat, GenerateOptions } from './generate/options.js';
 export type { ImportRequest, LoadOptions } from './load/options.js';
@@ -7,6 +8,7 @@ export type {
   Invocation,
   InvokeArguments,
   InvokeOptions,
+  ItemAt,
   OperationTypes,
   UntypedOperations,
 } from './options.js';

@@ -67,3 +67,14 @@ export interface Invocation<Types extends OperationTypes = OperationTypes> {
   /** The reply itself, for paths, attachments, the HTTP response and whatever the schema does not mention. */
   readonly reply: SoapReply;
 }
+
+/** The type of the items at a path such as `'ListResult/Order'` in an output. */
+export type ItemAt<Output, Path extends string> = unknown extends Output
+  ? unknown
+  : Output extends readonly (infer Item)[]
+    ? ItemAt<Item, Path>
+    : Path extends `${infer Key extends keyof Output & string}/${infer Rest}`
+      ? ItemAt<Output[Key], Rest>
+      : Path extends keyof Output
+        ? Extract<Output[Path], readonly unknown[]>[number]
+        : never;

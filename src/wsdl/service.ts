@@ -1,19 +1,29 @@
 import { isThenable } from '../common/awaitable.js';
 import { ValidationError } from '../common/errors.js';
 import { suggest } from '../common/near-names.js';
+import type { ElementForm } from '../soap/body/xml-form.js';
 import type { SoapHooks } from '../soap/call.js';
 import type { CallOptions, ServiceOptions } from '../soap/options.js';
 import type { SoapReply } from '../soap/reply.js';
 import { SoapService } from '../soap/service.js';
 import type { Codec } from './codec/codec.js';
 import { headerAppenders, withDeclaredHeaders } from './codec/headers.js';
-import { OperationCodec } from './codec/operation.js';
+import { NO_ITEM } from './codec/items.js';
+import { OperationCodec, type OperationSettings } from './codec/operation.js';
 import type { Fill } from './codec/output.js';
+import { chooseOverload } from './codec/overloads.js';
 import { DeclaredFault } from './fault.js';
-import type { ClientOptions, Invocation, InvokeArguments, OperationTypes, UntypedOperations } from './options.js';
+import type {
+  ClientOptions,
+  Invocation,
+  InvokeArguments,
+  ItemAt,
+  OperationTypes,
+  UntypedOperations,
+} from './options.js';
 import { PolicyFollower } from './policy/follower.js';
 import { type Port, plainName } from './port.js';
-import { readable, serviceOptions } from './settings.js';
+import { readable, serviceOptions, typesUsedBy } from './settings.js';
 import { openDescription, type WsdlDescription } from './stored.js';
 
 /** An operation that is ready to be called. */
@@ -34,6 +44,7 @@ export class WsdlService<
   readonly #port: Port;
   readonly #given: ClientOptions;
   readonly #settings: ServiceOptions;
+  readonly #operationSettings: OperationSettings;
   readonly #follower: PolicyFollower;
   readonly #prepared = new Map<string, Prepared>();
   /** For each operation's usual call options, those laid over the service's. */
@@ -46,7 +57,9 @@ export class WsdlService<
     const chosen = ports[port] as Port;
     const settings = serviceOptions(chosen, codec, options);
     super(settings);
-    this.#codec = codec;
+    this.#codec = codec.with(options);
+    this.#codec.style.conversions.check(typesUsedBy(chosen));
+    this.#operationSettings = { fromText: options.fromText === true };
     this.#port = chosen;
     this.#given = options;
     this.#settings = settings;
@@ -72,6 +85,27 @@ export class WsdlService<
     return { output: prepared.codec.output(reply), headers: prepared.codec.headers(reply) as never, reply };
   }
 
+  /**
+   * Calls an operation, and yields the items of one repeated element, decoded by the schema, while the reply is still
+   * arriving. `path` is the keys that lead to it in the output, as in `'ListResult/Order'`.
+   */
+  invokeStream<Name extends keyof Operations & string, Path extends string>(
+    operation: Name,
+    input: InvokeArguments<Operations[Name]>[0],
+    path: Path,
+    options?: InvokeArguments<Operations[Name]>[1],
+  ): AsyncGenerator<ItemAt<Operations[Name]['output'], Path>, void, undefined> {
+    try {
+      const prepared = this.#choose(operation, input);
+      const { codec } = prepared;
+      return onlyItems(
+        this.stream(codec.model.name, codec.body(input), ...codec.items(path), this.#optionsFor(prepared, options)),
+      );
+    } catch (error) {
+      return onlyItems({ [Symbol.asyncIterator]: () => ({ next: () => Promise.reject(error) }) });
+    }
+  }
+
   /** The XML that `invoke` would send. Nothing is sent. */
   async envelopeFor<Name extends keyof Operations & string>(
     operation: Name,
@@ -93,7 +127,7 @@ export class WsdlService<
   }
 
   /** @internal */
-  protected override hooksFor(operation: string, hooks: SoapHooks): SoapHooks {
+  protected override hooksFor(operation: string, hooks: SoapHooks, given: CallOptions | undefined): SoapHooks {
     const own = (): Prepared | undefined =>
       this.#port.operations.has(operation) ? this.#prepare(operation) : undefined;
     const find = (name: string): Fill | undefined => own()?.headers.get(name) ?? this.#anyHeader(name);
@@ -105,10 +139,22 @@ export class WsdlService<
         const adapted = Promise.all(sets).then(adapt);
         return [undefined, ...sets].map(async (_, index) => (await adapted)[index]);
       },
+      form: this.#formFor(operation, given),
+      declaredReply: () => own()?.codec.reply,
       toError: (fault) => hooks.toError(own()?.codec.fault(fault) ?? fault),
       adapt: (options) => this.#follower.adapt(operation, own()?.codec.model, options),
       review: (message, options) => this.#follower.review(own()?.codec.model, message, options),
     };
+  }
+
+  /** A hand-written body follows the schema's element form, unless the user says which form to use. */
+  #formFor(operation: string, own: CallOptions | undefined): ElementForm | undefined {
+    if (this.#merged.has(own) || !this.#port.operations.has(operation)) return undefined;
+    const client = this.#given;
+    if ((own?.qualified ?? client.qualified) !== undefined) return undefined;
+    const free = this.#settings.qualified ? this.#settings.namespace : '';
+    const wrapper = own?.wrapper ?? client.wrapper ?? operation;
+    return readable(() => this.#prepare(operation))?.codec.form(wrapper, own?.namespace ?? client.namespace, free);
   }
 
   #send(prepared: Prepared, input: unknown, options: CallOptions | undefined): Promise<SoapReply> {
@@ -124,9 +170,8 @@ export class WsdlService<
     const first = this.#prepare(operation);
     if (!first.isOverloaded) return first;
     const namesakes = [...this.#port.operations.keys()].filter((name) => plainName(name) === operation);
-    return namesakes
-      .map((name) => this.#prepare(name))
-      .reduce((best, other) => (other.codec.fit(input) > best.codec.fit(input) ? other : best));
+    const overloads = namesakes.map((name) => this.#prepare(name));
+    return chooseOverload(overloads, input, ({ options }) => ({ ...this.#settings, ...options }));
   }
 
   #prepare(operation: string): Prepared {
@@ -138,7 +183,7 @@ export class WsdlService<
     // An option that repeats the service's would make each call work out its dialect again.
     const options = { wrapper: false, ...(use === this.#settings.use ? {} : { use }) } as const;
     const prepared: Prepared = {
-      codec: new OperationCodec(model, this.#codec, this.#given),
+      codec: new OperationCodec(model, this.#codec, this.#operationSettings),
       headers: headerAppenders(model.input.headers ?? [], this.#codec.encoder),
       options,
       isOverloaded: operations.has(`${operation}#2`),
@@ -162,6 +207,10 @@ export class WsdlService<
     if (meant) throw new ValidationError(`Unknown header block. Did you mean "${meant}"?`, { path: `Header.${name}` });
     return fill;
   }
+}
+
+async function* onlyItems<Item>(records: AsyncIterable<unknown>): AsyncGenerator<Item, void, undefined> {
+  for await (const record of records) if (record !== NO_ITEM) yield record as Item;
 }
 
 function refuseOperation(operation: string, { operations, elsewhere }: Port): never {

@@ -4,6 +4,7 @@ import { type ServiceOptions, SOAP_OPTION_NAMES } from '../soap/options.js';
 import type { Codec } from './codec/codec.js';
 import type { ClientOptions } from './options.js';
 import type { Port } from './port.js';
+import type { Name } from './schema/model.js';
 
 const OPTION_NAMES = new Set([
   ...SOAP_OPTION_NAMES,
@@ -35,6 +36,18 @@ export function serviceOptions(port: Port, { schema }: Codec, options: ClientOpt
     use: options.use ?? (first?.encoded ? 'encoded' : 'literal'),
     qualified: options.qualified ?? first?.style !== 'rpc',
   };
+}
+
+/** The types that a port's messages, header blocks and faults have. */
+export function* typesUsedBy({ operations }: Port): Iterable<Name> {
+  for (const model of operations.values()) {
+    const { input, output, faults = [] } = readable(model) ?? {};
+    for (const { element, body, headers = [] } of [input ?? {}, output ?? {}]) {
+      yield element?.type ?? body ?? '';
+      yield* headers.map(({ type }) => type);
+    }
+    yield* faults.map(({ element }) => element.type);
+  }
 }
 
 /** One broken operation fails only its own calls. */

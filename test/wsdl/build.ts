@@ -1,6 +1,7 @@
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
+import { xml } from 'soap-hydra';
 import { loadWsdl } from 'soap-hydra/wsdl';
 import { onTestFinished } from 'vitest';
 import { serve } from '../support/server.js';
@@ -49,20 +50,28 @@ export const answering = (text: string, status = 200) =>
   serve((_, response) => response.writeHead(status, { 'content-type': 'text/xml' }).end(text));
 
 /** Ways to try a type, given as what is inside its `complexType`, with more definitions beside it. */
-export async function typeWith(content: string, others = '', { schemas = '', use = 'literal' } = {}) {
+export async function typeWith(content: string, others = '', { schemas = '', use = 'literal', options = {} } = {}) {
   const op = `<element name="Op"><complexType>${content}</complexType></element>`;
   const wsdl = await loadText(wsdlText(schema(op + others) + schemas, { use }));
   let reply: string | undefined;
   const { url } = await serve((request, response) => response.end(reply ?? request.text));
-  const client = wsdl.client({ endpoint: url });
+  const warnings: string[] = [];
+  const logger = { debug() {}, warn: (message: string) => warnings.push(message) };
+  const client = wsdl.client({ endpoint: url, logger, ...options });
   return {
     wsdl,
+    client,
+    warnings,
+    /** Makes the server give this Body from here on. */
+    answer(body: string) {
+      reply = envelope(body);
+    },
     /** What the input becomes, inside the operation's element. */
     write: async (input: unknown) => bodyOf(await client.envelopeFor('Op', input))?.replace(/^<[^>]*>|<\/[^>]*>$/g, ''),
     /** What a reply with this inside becomes. */
     read(inside: string, attributes = '') {
       reply = envelope(`<t:Op ${attributes}>${inside}</t:Op>`);
-      return client.invoke('Op', wsdl.sample('Op'));
+      return client.invoke('Op', xml.raw(''));
     },
     echo(input: unknown) {
       reply = undefined;

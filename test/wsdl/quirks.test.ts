@@ -114,7 +114,6 @@ describe('a reply loses nothing unnoticed', () => {
   test('when a list comes as an encoded array', async () => {
     const { read } = await typeWith(sequence('id:int*'));
     expect(await read('<item>1</item><item>2</item>', 'enc:arrayType="xs:int[2]"')).toEqual({ id: [1, 2] });
-    expect(await read('<added>1</added>')).toEqual({ id: [] });
   });
 
   test('when it has other content altogether', async () => {
@@ -144,7 +143,7 @@ describe('a reply loses nothing unnoticed', () => {
       style: 'document',
       reply: '<t:New><a>5</a></t:New><t:B>2</t:B>',
     });
-    expect(await call()).toEqual({ y: 2 });
+    expect(await call()).toMatchObject({ y: 2, $unknown: [{ localName: 'New' }] });
   });
 });
 

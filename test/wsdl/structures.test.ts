@@ -145,7 +145,7 @@ describe('derivation', () => {
   test('a subtype that the vendor added is read as its base, and keeps its name', async () => {
     const { read } = await typeWith(sequence('pet:t:Pet'), PETS);
     expect(await read('<pet xsi:type="t:Cat"><name>Tom</name><lives>9</lives></pet>')).toEqual({
-      pet: { $type: 'Cat', name: 'Tom' },
+      pet: { $type: 'Cat', name: 'Tom', $unknown: [expect.objectContaining({ localName: 'lives' })] },
     });
   });
 
@@ -222,8 +222,11 @@ test('mixed content keeps its text in place', async () => {
 
 test('replies may add, reorder, leave out and misqualify elements', async () => {
   const { read } = await typeWith(sequence('a:int', 'b:int', 'c:int?'));
-  expect(await read('<new><a>9</a></new><t:b>2</t:b><a>1</a>')).toEqual({ a: 1, b: 2 });
-  expect(await read('<o:a>9</o:a><a>1</a><o:c>other</o:c>')).toEqual({ a: 1 });
+  expect(await read('<new><a>9</a></new><t:b>2</t:b><a>1</a>')).toEqual({ a: 1, b: 2, $unknown: [expect.anything()] });
+  expect(await read('<o:a>9</o:a><a>1</a><o:c>other</o:c>')).toEqual({
+    a: 1,
+    $unknown: [expect.anything(), expect.anything()],
+  });
 });
 
 test('what the schema lacks fails only the input that needs it', async () => {

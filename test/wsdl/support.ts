@@ -55,7 +55,8 @@ export async function roundTrip(wsdl: Wsdl, operation: OperationModel, message: 
     .elements()[0]
     .elements()[0];
   const read = wsdl.codec.decoder.reader(message.element ?? { type: message.body });
-  return read(message.element ? body.elements()[0] : body, { prefixes: new Map(), namespace: '' });
+  const { tree, index } = message.element ? body.elements()[0] : body;
+  return read(tree, index, { prefixes: new Map(), namespace: '' });
 }
 
 /** A value without what decoding adds: the empty arrays of absent elements, and nodes in place of a wildcard's XML. */

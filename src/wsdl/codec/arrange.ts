@@ -15,10 +15,8 @@ export class Misarrangement {
 export function tooFew(field: Field, min: number): Misarrangement {
   if (min > 1) return new Misarrangement(`The schema requires at least ${min} of these.`, field);
   if (!field.element) return new Misarrangement('The schema requires an element of your choice here.', field);
-  return new Misarrangement(
-    `This element is required.${field.element.nillable ? ' Pass null to send it as nil.' : ''}`,
-    field,
-  );
+  const nil = field.element.nillable ? ' Pass null to send it as nil.' : '';
+  return new Misarrangement(`This element is required.${nil} If the server does without it, pass xml.omit().`, field);
 }
 
 export function tooMany(field: Field): Misarrangement {
@@ -33,12 +31,32 @@ export function arrange(layout: Layout, counts: readonly number[], mayOmit: MayO
   if (!surplus && !failure) return arrangement.order;
   if (surplus && (counts[surplus.index] ?? 0) > surplus.max) return tooMany(surplus);
   // Each term took all that it could, which may have left too few for a later one.
-  const inRuns = layout.fields.flatMap((field) => new Array<Field>(counts[field.index] ?? 0).fill(field));
-  if (allows(layout, inRuns)) return inRuns;
+  const runs = inRuns(layout.fields, counts);
+  if (allows(layout, runs)) return runs;
   if (!failure) return noPlaceFor(surplus as Field, layout, arrangement.order);
   const { problem, field } = failure;
   const wentElsewhere = layout.isOrdered && field && arrangement.order.includes(field);
   return wentElsewhere ? new Misarrangement(`${problem} ${ORDER_HINT}`, field) : failure;
+}
+
+/** All the elements of each field, before those of the next. */
+export function inRuns(fields: readonly Field[], counts: readonly number[]): Field[] {
+  return fields.flatMap((field) => new Array<Field>(counts[field.index] ?? 0).fill(field));
+}
+
+/** As `arrange`, but past a wildcard's limit, which servers ignore: a typed DataSet is two elements for one. */
+export function arrangeWithSurplus(
+  layout: Layout,
+  counts: readonly number[],
+  mayOmit: MayOmit,
+): Field[] | Misarrangement {
+  const { wildcard } = layout;
+  const surplus = wildcard ? (counts[wildcard.index] ?? 0) - wildcard.max : 0;
+  if (!wildcard || surplus <= 0) return arrange(layout, counts, mayOmit);
+  const order = arrange(layout, counts.with(wildcard.index, wildcard.max), mayOmit);
+  if (order instanceof Misarrangement) return order;
+  const end = order.lastIndexOf(wildcard) + 1;
+  return order.slice(0, end).concat(new Array<Field>(surplus).fill(wildcard), order.slice(end));
 }
 
 function noPlaceFor(surplus: Field, layout: Layout, placed: readonly Field[]): Misarrangement {

@@ -1,115 +1,70 @@
-import { isEncodedArray, itemsOf } from '../../mapping/encoded.js';
-import { Misfit, within } from '../../mapping/misfit.js';
+import { Misfit } from '../../mapping/misfit.js';
 import { toPlain } from '../../mapping/plain.js';
-import type { Scope } from '../../mapping/scope.js';
-import type { XmlElement } from '../../xml/tree/tree.js';
-import { localNameOf } from '../../xml/values/names.js';
-import { TYPE_KEY } from '../schema/layout.js';
+import type { FlatTree } from '../../xml/tree/flat.js';
+import { elementAt } from '../../xml/tree/tree.js';
+import type { QName } from '../../xml/values/names.js';
+import { trimSpace } from '../../xml/values/values.js';
+import type { Conversion } from '../options.js';
+import { isApacheMap } from '../schema/apache.js';
+import { builtinType, kindOf } from '../schema/builtins.js';
+import { NIL_KEY, TEXT_KEY, TYPE_KEY, XML_KEY } from '../schema/layout.js';
 import {
-  ANY_TYPE,
-  type ArrayType,
   type ComplexType,
   type ElementParticle,
   isTextType,
   type Name,
+  SCHEMA_ELEMENT,
   type SchemaType,
+  type TextType,
 } from '../schema/model.js';
 import type { Schema } from '../schema/schema.js';
+import { typeNamed } from './forms.js';
+import { AnyReader, boxOf } from './read-any.js';
+import { arrayReader } from './read-array.js';
 import { ComplexReader } from './read-complex.js';
-import { type DecodingScope, textReader } from './read-text.js';
-
-/** Reads an element of the compact tree. It throws a `Misfit` for what the schema rules out. */
-export type Read = (element: XmlElement, scope: DecodingScope) => unknown;
+import { simpleReader } from './read-simple.js';
+import { converted } from './read-text.js';
+import { type DecodingScope, once, openElement, type Read, type Result, xsiTypeOf } from './reading.js';
+import type { Style } from './style.js';
 
 /** Reads replies by a schema. Each type is compiled into a function when it is first met. */
 export class Decoder {
   readonly #reads = new Map<Name, Read>();
   readonly #complexReaders = new Map<ComplexType, ComplexReader>();
+  readonly #any: AnyReader;
 
-  constructor(readonly schema: Schema) {}
+  constructor(
+    readonly schema: Schema,
+    readonly style: Style,
+  ) {
+    this.#any = new AnyReader(this);
+  }
 
   /** Reads such an element. Nil is `null` even where the schema does not allow it. */
-  reader({ type, fixed, default: preset = fixed }: Omit<ElementParticle, 'name'>): Read {
+  reader(declaration: Partial<ElementParticle> & { readonly type: Name }, conversion?: Conversion): Read {
+    const { type, fixed, default: preset = fixed } = declaration;
+    const { exact, emptyAsNull } = this.style;
+    if (declaration.name === SCHEMA_ELEMENT) return (tree, node, scope) => inlineSchema(tree, node, scope, exact);
     let read: Read | undefined;
-    return (element, scope) => {
-      if (element.attributes.length > 0 && element.isNil()) return null;
-      read ??= preset === undefined ? this.#read(type) : this.#compile(this.schema.type(type), preset);
-      return scope.emptyAsNull && element.content === '' ? readEmpty(read, element, scope) : read(element, scope);
+    return (tree, node, scope) => {
+      if (tree.isNil(node)) return exact ? this.#exactNil(this.schema.type(type), tree, node, scope) : null;
+      read ??= preset === undefined && !conversion ? this.read(type) : this.#compile(type, preset, conversion);
+      return emptyAsNull ? readOrNull(read, tree, node, scope) : read(tree, node, scope);
     };
   }
 
-  #read(name: Name): Read {
+  /** Reads an element of a type that is not nil. */
+  read(name: Name): Read {
     let read = this.#reads.get(name);
     if (read === undefined) {
-      read = this.#compile(this.schema.type(name), undefined);
-      this.#reads.set(name, read);
+      read = this.#compile(name);
+      // A reply can name any number of types that the schema lacks.
+      if (this.#reads.size < MAX_READS) this.#reads.set(name, read);
     }
     return read;
   }
 
-  #compile(type: SchemaType, preset: string | undefined): Read {
-    if (isTextType(type)) {
-      const read = textReader(type.name, this.schema);
-      return preset === undefined
-        ? read
-        : (element, scope) => read(element.content === '' ? preset : element, scope, element);
-    }
-    if (type.kind === 'array') return this.#arrayRead(type);
-    if (type.kind === 'any') return (element, scope) => this.#readAny(element, scope);
-    const own = this.#complexReader(type);
-    return (element, scope) => {
-      const written = element.attributes.length > 0 ? element.xsi('type') : undefined;
-      const name = written === undefined ? undefined : this.#nameOf(written, element);
-      if (name === undefined || name === type.name || /^(?:xsd|soapenc):/.test(name))
-        return own.read(element, scope, {}, preset);
-      const family = this.schema.family(type);
-      const actual = this.schema.type(family.find(name) ?? family.find(localNameOf(name)) ?? name);
-      if (actual === type) return own.read(element, scope, {}, preset);
-      // A type that the vendor added later is read as far as its base goes, and keeps its name.
-      const isKnown = actual.kind === 'complex' && family.find(actual.name) !== undefined;
-      const result = { [TYPE_KEY]: isKnown ? family.label(actual.name) : localNameOf(name) };
-      return (isKnown ? this.#complexReader(actual) : own).read(element, scope, result, preset);
-    };
-  }
-
-  #readAny(element: XmlElement, scope: Scope): unknown {
-    const written = element.xsi('type');
-    const type = written === undefined ? undefined : this.schema.find(this.#nameOf(written, element));
-    if (type?.kind === 'complex') {
-      return this.#complexReader(type).read(element, scope, { [TYPE_KEY]: this.schema.family().label(type.name) });
-    }
-    if (type && type.kind !== 'any') return this.#read(type.name)(element, scope);
-    return isEncodedArray(element) ? this.#read('soapenc:Array')(element, scope) : toPlain(element, scope);
-  }
-
-  #arrayRead({ item, dimensions = 1 }: ArrayType): Read {
-    const readItem = this.reader({ type: item });
-    return (element, scope) => {
-      const shape = encodingAttribute(element, 'arrayType');
-      // Where the schema says nothing of the items, the array itself may.
-      const announced = item === ANY_TYPE && shape ? /^[^[]+(?=\[[^[]*$)/.exec(shape)?.[0] : undefined;
-      const readUntyped = announced ? this.reader({ type: this.#nameOf(announced, element) }) : readItem;
-      const items = itemsOf(element).map((child, index) => {
-        try {
-          return (announced && child.xsi('type') === undefined ? readUntyped : readItem)(child, scope);
-        } catch (error) {
-          if (error instanceof Misfit) error.element ??= child;
-          throw within(error, index);
-        }
-      });
-      const sizes =
-        (shape?.slice(shape.lastIndexOf('[')) ?? encodingAttribute(element, 'arraySize'))?.match(/\d+/g) ?? [];
-      if (items.length === 0 || Math.max(dimensions, sizes.length) === 1) return items;
-      return inRows(items, sizes.map(Number));
-    };
-  }
-
-  #nameOf(written: string, element: XmlElement): Name {
-    const name = element.resolve(written);
-    return (name && this.schema.prefixes.find(name)) ?? `unknown:${localNameOf(written.trim())}`;
-  }
-
-  #complexReader(type: ComplexType): ComplexReader {
+  complexReader(type: ComplexType): ComplexReader {
     let reader = this.#complexReaders.get(type);
     if (reader === undefined) {
       reader = new ComplexReader(type, this);
@@ -117,31 +72,94 @@ export class Decoder {
     }
     return reader;
   }
+
+  #compile(name: Name, preset?: string, own?: Conversion): Read {
+    const type = this.schema.type(name);
+    if (isTextType(type)) {
+      const read = simpleReader(name, this.schema, this.style, preset, own);
+      return this.style.exact && !(own ?? this.style.conversions.ofType(type))?.read ? this.#boxing(type, read) : read;
+    }
+    const read = this.#structureReader(type, preset);
+    const conversion = own ?? this.style.conversions.ofType(type);
+    return conversion?.read ? once((tree, node, scope) => converted(conversion, read(tree, node, scope))) : read;
+  }
+
+  #structureReader(type: Exclude<SchemaType, TextType>, preset: string | undefined): Read {
+    if (this.style.maps && isApacheMap(this.schema.prefixes.expand(type.name))) return this.#any.readMap;
+    if (type.kind === 'array') return arrayReader(type, this);
+    if (type.kind === 'any') return this.#any.read;
+    const own = this.complexReader(type);
+    return (tree, node, scope) => {
+      const name = xsiTypeOf(tree, node);
+      if (name === undefined) return own.read(tree, node, scope, undefined, preset);
+      const [actual, label] = this.#subtype(type, name, scope);
+      return (actual === type ? own : this.complexReader(actual)).read(tree, node, scope, label, preset);
+    };
+  }
+
+  /** The type to read by where `xsi:type` gives a name, and the `$type` of the value. */
+  #subtype(declared: ComplexType, name: QName, scope: DecodingScope): [ComplexType, label: string | undefined] {
+    const { schema, style } = this;
+    const known = schema.prefixes.find(name);
+    const tellsDeclared = style.exact && !scope.encoded;
+    if ((known === declared.name && !tellsDeclared) || (known && builtinType(known))) return [declared, undefined];
+    const family = schema.family(declared);
+    const member = (known && family.find(known)) ?? family.find(name.localName);
+    const actual = member === undefined ? typeNamed(name, schema) : schema.type(member);
+    if (member !== undefined && actual?.kind === 'complex') {
+      return [actual, actual === declared && !tellsDeclared ? undefined : family.label(member)];
+    }
+    // A type that the vendor added later is read as far as its base goes, and keeps its name.
+    if (!style.exact) return [declared, name.localName];
+    return [actual?.kind === 'complex' ? actual : declared, `{${name.namespace}}${name.localName}`];
+  }
+
+  /** Puts a simple value inside an object where its element says more than the schema does. */
+  #boxing(type: TextType, read: Read): Read {
+    const isOpen = type.kind === 'simple' && kindOf(type.builtin) === 'anySimple';
+    return (tree, node, scope) => {
+      if (!tree.hasAttributes(node)) return read(tree, node, scope);
+      const name = xsiTypeOf(tree, node);
+      const actual = name && typeNamed(name, this.schema);
+      const isOther = name !== undefined && actual?.name !== type.name;
+      if (isOther && (isOpen || !scope.encoded || actual?.kind === 'complex')) return this.#any.read(tree, node, scope);
+      const box = boxOf(tree, node, scope, undefined, { [TEXT_KEY]: read(tree, node, scope) });
+      return Object.keys(box).length > 1 ? box : box[TEXT_KEY];
+    };
+  }
+
+  /** `null`, unless the element has attributes or a type of its own. */
+  #exactNil(declared: SchemaType, tree: FlatTree, node: number, scope: DecodingScope): Result | null {
+    const name = scope.encoded ? undefined : xsiTypeOf(tree, node);
+    const named = name && typeNamed(name, this.schema);
+    const isOther = name !== undefined && named?.name !== declared.name;
+    const [type, label] =
+      isOther && declared.kind === 'complex'
+        ? this.#subtype(declared, name, scope)
+        : [named ?? declared, isOther ? this.#any.labelOf(name) : undefined];
+    const result: Result = label === undefined ? { [NIL_KEY]: true } : { [TYPE_KEY]: label, [NIL_KEY]: true };
+    if (type.kind === 'complex') this.complexReader(type).attributes.read(tree, node, scope, result);
+    const full = type.kind === 'complex' ? result : boxOf(tree, node, scope, undefined, result);
+    return Object.keys(full).length > 1 ? full : null;
+  }
 }
 
-function readEmpty(read: Read, element: XmlElement, scope: Scope): unknown {
+const MAX_READS = 20_000;
+
+/** White space around a number or a date does not count, so an element that holds nothing else is empty too. */
+function readOrNull(read: Read, tree: FlatTree, node: number, scope: DecodingScope): unknown {
   try {
-    return read(element, scope);
+    return read(tree, node, scope);
   } catch (error) {
-    if (error instanceof Misfit && error.text === '') return null;
+    const isBlank = error instanceof Misfit && error.text !== undefined && trimSpace(error.text) === '';
+    if (isBlank && tree.firstChild(node) === 0) return null;
     throw error;
   }
 }
 
-function encodingAttribute(element: XmlElement, localName: string): string | undefined {
-  return element.attributes.find(({ name }) => name.localName === localName && name.namespace !== '')?.value;
-}
-
-/** The items of an array of several dimensions, which come row after row, as nested arrays. */
-function inRows(items: unknown[], sizes: readonly number[]): unknown[] {
-  if (sizes.length < 2 || sizes.length > 32 || sizes.reduce((product, size) => product * size) !== items.length) {
-    throw new Misfit(`its ${items.length} items do not fill the dimensions that it announces`);
-  }
-  return sizes
-    .slice(1)
-    .reduceRight(
-      (cells, size) =>
-        Array.from({ length: cells.length / size }, (_, row) => cells.slice(row * size, (row + 1) * size)),
-      items,
-    );
+/** The schema inside a DataSet. Plain data loses its namespaces, so its XML goes with it. */
+function inlineSchema(tree: FlatTree, node: number, scope: DecodingScope, exact: boolean): unknown {
+  const xml = openElement(tree, node, scope, true);
+  const plain = exact ? undefined : toPlain(elementAt(tree, node), scope);
+  return exact ? xml : { ...(typeof plain === 'object' && plain), [XML_KEY]: xml };
 }

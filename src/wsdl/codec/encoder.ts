@@ -1,51 +1,64 @@
-import { listOf, suggest } from '../../common/near-names.js';
-import { isScalar, scalarText, schemaTypeOf } from '../../soap/body/scalar.js';
-import { XmlValue } from '../../soap/body/value.js';
-import { Attachment } from '../../soap/mime/attachment.js';
-import { DEFAULT_MAX_DEPTH } from '../../xml/read/limits.js';
-import { isPrefix, localNameOf, type QName } from '../../xml/values/names.js';
-import { XSD_NS } from '../../xml/values/namespaces.js';
+import { isMap, isUint8Array } from 'node:util/types';
+import { OMITTED, XmlValue } from '../../soap/body/value.js';
+import { CONTRACT_NS } from '../../soap/references/marks.js';
+import { isPrefix } from '../../xml/values/names.js';
 import { OutElement } from '../../xml/write/element.js';
-import { TEXT_KEY, TYPE_KEY } from '../schema/layout.js';
+import type { Conversion } from '../options.js';
+import { isApacheMap } from '../schema/apache.js';
+import { ID_KEY, NIL_KEY, OTHER_ATTRIBUTES_KEY, REF_KEY, TEXT_KEY, TYPE_KEY, XML_KEY } from '../schema/layout.js';
 import {
-  type AnyType,
   type ComplexType,
   type ElementParticle,
-  isAnonymous,
   isTextType,
   type Name,
+  SCHEMA_ELEMENT,
   type SchemaType,
 } from '../schema/model.js';
-import type { Family, Schema } from '../schema/schema.js';
-import { type Fill, ILLEGAL_NAME, isRecord, type Output } from './output.js';
+import type { Schema } from '../schema/schema.js';
+import { formOf } from './forms.js';
+import { chooseType, xsiNameOf } from './labels.js';
+import { type Fill, ILLEGAL_NAME, isRecord, type Members, type Output } from './output.js';
+import type { Style } from './style.js';
+import { AnyWriter } from './write-any.js';
 import { arrayFill } from './write-array.js';
+import { asAttachment, referToAttachment } from './write-attachment.js';
+import { setOtherAttributes } from './write-attributes.js';
 import { ComplexWriter } from './write-complex.js';
-import { fixedTo, spellerFor, writePreset, writeText } from './write-text.js';
+import { appendReady } from './write-open.js';
+import { converted, spellerOf, type TextDeclaration, writePreset, writeText } from './write-text.js';
 
 /** Checks values against a schema and writes them. Each type is compiled into a function when it is first used. */
 export class Encoder {
   readonly #fills = new Map<Name, Fill>();
   readonly #writers = new Map<ComplexType, ComplexWriter>();
+  readonly #any: AnyWriter;
 
-  constructor(readonly schema: Schema) {}
+  constructor(
+    readonly schema: Schema,
+    readonly style: Style,
+  ) {
+    this.#any = new AnyWriter(this);
+  }
 
   /** A function that appends one such element to a parent. For `undefined` it writes the declared value, if any. */
-  appender(declaration: ElementParticle): Fill {
+  appender(declaration: ElementParticle, conversion?: Conversion): Fill {
     const name = this.schema.prefixes.expand(declaration.name);
     const isLegal = isPrefix(name.localName);
     const preset = declaration.fixed ?? declaration.default;
+    const isSchema = declaration.name === SCHEMA_ELEMENT;
     let fill: Fill | undefined;
     return (parent, value, out) => {
-      if (value === undefined && preset === undefined) return;
+      if (value === undefined ? preset === undefined : value === OMITTED) return;
+      if (isSchema && appendReady(parent, isRecord(value) ? value[XML_KEY] : value, out)) return;
       if (!isLegal) out.fail(ILLEGAL_NAME);
-      if (++out.depth > DEFAULT_MAX_DEPTH) tooDeep(out);
+      out.descend();
       const element = new OutElement(out.qualify(name));
       if (value === undefined) element.children.push(writePreset(declaration, preset as string, this.schema, out));
-      else if (value instanceof XmlValue) this.#fillByHand(element, value, declaration.type, out);
+      else if (value instanceof XmlValue) this.fillFreely(element, value, this.schema.type(declaration.type), out);
       else if (value !== null) {
-        fill ??= declaration.fixed === undefined ? this.fill(declaration.type) : this.#fixedFill(declaration);
+        fill ??= this.#declaredFill(declaration, conversion);
         fill(element, value, out);
-      } else if (declaration.nillable || out.encoded) element.set(out.writer.declare('xsi:nil'), 'true');
+      } else if (declaration.nillable || out.encoded || this.style.exact) out.setNil(element);
       else out.fail('The schema does not allow null here. If the element is optional, leave it out.');
       out.depth -= 1;
       parent.children.push(element);
@@ -55,121 +68,43 @@ export class Encoder {
   fill(name: Name): Fill {
     let fill = this.#fills.get(name);
     if (fill === undefined) {
-      fill = this.#compile(this.schema.type(name));
+      fill = this.#compile({ type: name });
       this.#fills.set(name, fill);
     }
     return fill;
   }
 
   /** Writes the text of a simple type, and no `xsi:type`. */
-  textFill(name: Name, speller = spellerFor(name, this.schema)): Fill {
-    return (element, value, out) => {
-      if (value instanceof XmlValue) this.#fillByHand(element, value, name, out);
+  textFill(declaration: TextDeclaration, conversion?: Conversion): Fill {
+    const type = this.schema.type(declaration.type);
+    const speller = spellerOf(declaration, this.schema, this.style, conversion);
+    const attach = asAttachment(type, this.schema, this.style);
+    return (element, given, out) => {
+      const value = attach ? attach(given) : given;
+      if (value instanceof XmlValue) this.fillFreely(element, value, type, out);
       else element.children.push(writeText(speller, value, out));
     };
   }
 
-  /** The name for `xsi:type`. An anonymous type has none, so a simple one goes by its built-in type. */
-  typeName(type: SchemaType): QName | undefined {
-    if (isAnonymous(type.name))
-      return type.kind === 'simple' ? { namespace: XSD_NS, localName: type.builtin } : undefined;
-    const name = this.schema.prefixes.expand(type.name);
-    return isPrefix(name.localName) ? name : undefined;
+  /** Writes content unchecked, as a hand-written call would, with its names in the form that the type gives them. */
+  fillFreely(element: OutElement, value: unknown, type: SchemaType | undefined, out: Output): void {
+    if (type && referToAttachment(element, value, type, this.schema, out)) return;
+    const { qualified, namespace } = out.writer.dialect;
+    const isQualified = qualified && (element.name.includes(':') || element.get('xmlns') !== undefined);
+    out.writer.fillInside(element, value, formOf(type, this.schema, isQualified ? namespace : ''));
   }
 
-  #compile(type: SchemaType): Fill {
-    if (isTextType(type)) return this.#announcing(type, this.textFill(type.name));
-    if (type.kind === 'array') return arrayFill(type, this);
-    if (type.kind === 'any') return (element, value, out) => this.#fillAny(element, value, type, out);
-    const own = this.#announcing(type, (element, value, out) => this.#writer(type).fill(element, value, out));
-    return (element, value, out) => {
-      const label = (value as Record<string, unknown> | null)?.[TYPE_KEY];
-      if (label === undefined && !type.abstract) return own(element, value, out);
-      const chosen = this.#choose(label, this.schema.family(type), type, out);
-      return chosen === type ? own(element, value, out) : this.#fillAs(element, value, chosen, out);
-    };
+  /** Writes an object as its `$type` says. */
+  fillLabelled(element: OutElement, members: Members, declared: SchemaType, out: Output): void {
+    const [type, name] = chooseType(members[TYPE_KEY], declared, this.schema, out);
+    if (type.kind === 'complex') this.complexWriter(type).fill(element, members, out);
+    else if (type.kind === 'any') this.#any.fillMembers(element, members, out);
+    else this.#fillBoxed(element, members, this.fill(type.name), out);
+    // An array has announced itself, in the one way that all servers read.
+    if (name && !(type.kind === 'array' && out.encoded)) out.setType(element, name);
   }
 
-  #fixedFill(declaration: ElementParticle): Fill {
-    const type = this.schema.type(declaration.type);
-    if (!isTextType(type)) return this.fill(type.name);
-    const speller = fixedTo(declaration, spellerFor(type.name, this.schema), this.schema);
-    return this.#announcing(type, this.textFill(type.name, speller));
-  }
-
-  /** SOAP encoding names the type of every value. */
-  #announcing(type: SchemaType, fill: Fill): Fill {
-    const name = this.typeName(type);
-    return (element, value, out) => {
-      if (out.encoded && name) out.setType(element, name);
-      fill(element, value, out);
-    };
-  }
-
-  #choose(label: unknown, family: Family, declared: SchemaType, out: Output): SchemaType {
-    const isConcrete = (type: SchemaType): boolean => !(type.kind === 'complex' && type.abstract);
-    const labels = (): string[] =>
-      family.members.filter((name) => isConcrete(this.schema.type(name))).map((name) => family.label(name));
-    const name = typeof label === 'string' ? family.find(label) : undefined;
-    const builtin =
-      declared.kind === 'any' && typeof label === 'string' && this.schema.find(`xsd:${localNameOf(label)}`);
-    const chosen = name === undefined ? builtin : this.schema.type(name);
-    if (chosen && isConcrete(chosen)) return chosen;
-    if (label !== undefined && !chosen)
-      out.fail(`No such type can stand here. ${suggest(String(label), labels())}`, TYPE_KEY);
-    // With nothing to choose from, the schema is at fault, and the server may well take the type as it is.
-    if (labels().length === 0) return declared;
-    return out.fail(
-      `The type ${localNameOf(name ?? declared.name)} is abstract. Name one of: ${listOf(labels())}.`,
-      TYPE_KEY,
-    );
-  }
-
-  #fillAs(element: OutElement, value: unknown, type: SchemaType, out: Output): void {
-    if (type.kind === 'complex') this.#writer(type).fill(element, value, out);
-    else {
-      const { [TYPE_KEY]: _, [TEXT_KEY]: content, ...others } = value as Record<string, unknown>;
-      const [stray] = Object.keys(others);
-      if (stray !== undefined) out.fail(`A value of this type goes under "${TEXT_KEY}".`, stray);
-      this.fill(type.name)(element, content ?? '', out);
-    }
-    const name = this.typeName(type);
-    if (name) out.setType(element, name);
-  }
-
-  #fillAny(element: OutElement, value: unknown, type: AnyType, out: Output): void {
-    if (type.missing) {
-      out.fail(
-        `The WSDL does not define the ${type.missing}. Supply its schema with the imports option, or pass xml.raw().`,
-      );
-    }
-    if (isScalar(value)) {
-      const localName = schemaTypeOf(value);
-      out.setType(element, { namespace: XSD_NS, localName });
-      element.children.push(scalarText(value, out.writer, localName));
-    } else if (isRecord(value) && value[TYPE_KEY] !== undefined) {
-      this.#fillAs(element, value, this.#choose(value[TYPE_KEY], this.schema.family(), type, out), out);
-    } else if (Array.isArray(value) && out.encoded) this.fill('soapenc:Array')(element, value, out);
-    else out.fillFreely(element, value);
-  }
-
-  /** What `xml` and `attachment()` make is written as it is. */
-  #fillByHand(element: OutElement, value: XmlValue, name: Name, out: Output): void {
-    const type = this.schema.type(name);
-    if (value instanceof Attachment && type.kind !== 'any') {
-      const content = type.kind === 'complex' ? this.schema.type(this.schema.layout(type).text ?? name) : type;
-      const builtin = content.kind === 'simple' ? content.builtin : '';
-      if (builtin === 'anyURI' && out.writer.packaging === 'swa') {
-        out.writer.attachments.push(value);
-        element.children.push(value.href);
-        return;
-      }
-      if (!builtin.startsWith('base64')) out.fail('An attachment can stand only where the schema has binary data.');
-    }
-    out.fillFreely(element, value);
-  }
-
-  #writer(type: ComplexType): ComplexWriter {
+  complexWriter(type: ComplexType): ComplexWriter {
     let writer = this.#writers.get(type);
     if (writer === undefined) {
       writer = new ComplexWriter(type, this);
@@ -177,9 +112,92 @@ export class Encoder {
     }
     return writer;
   }
+
+  #declaredFill(declaration: ElementParticle, conversion: Conversion | undefined): Fill {
+    const isOwn = conversion !== undefined || declaration.fixed !== undefined;
+    const fill = isOwn ? this.#compile(declaration, conversion) : this.fill(declaration.type);
+    const type = this.schema.type(declaration.type);
+    if (isTextType(type)) return fill;
+    const attributes = type.kind === 'complex' ? this.schema.layout(type).attributes : [];
+    const idKey = attributes.find(({ namespace, localName }) => namespace === CONTRACT_NS && localName === 'Id')?.key;
+    const isContract = this.schema.prefixes.find({ namespace: CONTRACT_NS, localName: 'Id' }) !== undefined;
+    return (element, given, out) => {
+      if (typeof given !== 'object' || isUint8Array(given)) return fill(element, given, out);
+      const value = (
+        (given as Members)[REF_KEY] === undefined ? given : out.shared.resolve(given as Members)
+      ) as Members;
+      const mayBeShared = out.encoded ? out.depth > 1 : idKey !== undefined || (isContract && ID_KEY in value);
+      if (!mayBeShared) return fill(element, value, out);
+      const place = out.shared.enter(value, element, idKey !== undefined && value[idKey] !== undefined);
+      if (place === undefined) return;
+      fill(element, value, out);
+      place.isOpen = false;
+    };
+  }
+
+  #compile(declaration: TextDeclaration, own?: Conversion): Fill {
+    const type = this.schema.type(declaration.type);
+    if (isTextType(type)) return this.#boxable(type, this.#announcing(type, this.textFill(declaration, own)));
+    const fill = this.#structureFill(type);
+    const conversion = own ?? this.style.conversions.ofType(type);
+    if (!conversion?.write) return fill;
+    return (element, given, out) => {
+      const value = converted(conversion, given, out);
+      if (value instanceof XmlValue) this.fillFreely(element, value, type, out);
+      else if (value === null) out.setNil(element);
+      else fill(element, value, out);
+    };
+  }
+
+  #structureFill(type: Exclude<SchemaType, { kind: 'simple' | 'list' | 'union' }>): Fill {
+    const isMapType = isApacheMap(this.schema.prefixes.expand(type.name));
+    if (type.kind === 'array') return this.#boxable(type, arrayFill(type, this));
+    if (type.kind === 'any') {
+      const declared = isMapType ? { ...type, missing: undefined } : type;
+      const fill: Fill = (element, value, out) => this.#any.fill(element, value, declared, out);
+      return isMapType ? this.#announcing(type, fill) : fill;
+    }
+    const own = this.#announcing(type, (element, value, out) => this.complexWriter(type).fill(element, value, out));
+    return (element, value, out) => {
+      if (isMapType && isMap(value)) own(element, itemsOfMap(value, this.schema.layout(type).fields[0]?.key), out);
+      else if ((value as Members | null)?.[TYPE_KEY] === undefined && !type.abstract) own(element, value, out);
+      else this.#announcing(type, () => this.fillLabelled(element, value as Members, type, out))(element, value, out);
+    };
+  }
+
+  /** Lets a value that is no object stand inside one, which says what else its element has. */
+  #boxable(type: SchemaType, fill: Fill): Fill {
+    return (element, value, out) => {
+      if (typeof value !== 'object' || !isBox(value)) fill(element, value, out);
+      else if (value[TYPE_KEY] === undefined) this.#fillBoxed(element, value, fill, out);
+      else this.fillLabelled(element, value, type, out);
+    };
+  }
+
+  #fillBoxed(element: OutElement, box: Members, fill: Fill, out: Output): void {
+    const stray = Object.keys(box).find((key) => !BOX_KEYS.includes(key));
+    if (stray !== undefined) out.fail(`A value of this type goes under "${TEXT_KEY}".`, stray);
+    setOtherAttributes(element, box[OTHER_ATTRIBUTES_KEY], out);
+    if (box[NIL_KEY] === true) out.setNil(element);
+    else fill(element, box[TEXT_KEY] ?? '', out);
+  }
+
+  /** SOAP encoding names the type of every value. */
+  #announcing(type: SchemaType, fill: Fill): Fill {
+    const name = xsiNameOf(type, this.schema);
+    return (element, value, out) => {
+      if (out.encoded && name) out.setType(element, name);
+      fill(element, value, out);
+    };
+  }
 }
 
-function tooDeep(out: Output): never {
-  out.trail.length = Math.min(out.trail.length, 8);
-  return out.fail(`Elements are nested more than ${DEFAULT_MAX_DEPTH} deep here. Does the object contain itself?`);
+const BOX_KEYS = [TEXT_KEY, NIL_KEY, TYPE_KEY, ID_KEY, OTHER_ATTRIBUTES_KEY];
+
+function isBox(value: unknown): value is Members {
+  return value !== null && (TEXT_KEY in (value as object) || NIL_KEY in (value as object)) && isRecord(value);
+}
+
+function itemsOfMap(map: ReadonlyMap<unknown, unknown>, itemKey = 'item'): Members {
+  return { [itemKey]: Array.from(map, ([key, value]) => ({ key, value })).filter(({ value }) => value !== undefined) };
 }

@@ -27,9 +27,12 @@ export function withDeclaredHeaders(
   if (declared.size === 0) return sets;
   const written = new XmlValue((header, writer) => {
     const out = new Output(writer, fromText);
+    out.shared.begin([...declared.values()]);
     for (const [name, block] of declared) {
       if (block === undefined) continue;
       out.trail.push(name);
+      const marks = block instanceof MustUnderstand && block.actor !== undefined ? ['actor', 'role'] : [];
+      out.supplied = block instanceof MustUnderstand ? ['mustUnderstand', ...marks] : marks;
       find(name)?.(header, block instanceof MustUnderstand ? block.block : block, out);
       const element = header.children.at(-1);
       if (block instanceof MustUnderstand && element instanceof OutElement) {
@@ -37,6 +40,7 @@ export function withDeclaredHeaders(
       }
       out.trail.pop();
     }
+    out.shared.finish();
   });
   return [written, ...others];
 }

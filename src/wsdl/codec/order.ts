@@ -1,54 +1,47 @@
-import { type Field, type Layout, ORDER_KEY, TEXT_KEY, type Term } from '../schema/layout.js';
-import type { Output } from './output.js';
+// Matches a run of elements against a content model.
+import type { Field, FieldTerm, Layout, Term } from '../schema/layout.js';
 
-type Positions = ReadonlySet<number>;
-
-/** The fields that `$order` lists, with `undefined` for each piece of text. `counts` says how many each field has. */
-export function givenOrder(
-  keys: unknown,
-  layout: Layout,
-  counts: readonly number[],
-  texts: number,
-  out: Output,
-): (Field | undefined)[] | undefined {
-  if (keys === undefined) return undefined;
-  const byKey = new Map<unknown, Field>(layout.fields.map((field) => [field.key, field]));
-  const listed: readonly unknown[] = Array.isArray(keys) ? keys : [];
-  const order = listed.map((key) => byKey.get(key));
-  const fields = order.filter((field) => field !== undefined);
-  const left = [...counts];
-  for (const { index } of fields) left[index] = (left[index] ?? 0) - 1;
-  const others = listed.filter((key) => !byKey.has(key));
-  if (listed !== keys || left.some(Boolean) || others.length !== texts || others.some((key) => key !== TEXT_KEY)) {
-    out.fail('Expected an array that names each key once for each of its values.', ORDER_KEY);
-  }
-  return allows(layout, fields)
-    ? order
-    : out.fail('The schema does not allow these elements in this order.', ORDER_KEY);
-}
+/** The terms that took the elements so far, the latest first. */
+type Path = { readonly term: FieldTerm; readonly before: Path } | undefined;
+/** How many elements have been taken, each count with one way to take them. */
+type Positions = ReadonlyMap<number, Path>;
+type Takes = (term: FieldTerm, position: number) => boolean;
 
 /** Whether the content model allows the elements in exactly this order. */
 export function allows({ model }: Layout, order: readonly Field[]): boolean {
-  return endsOf(model, order, new Set([0])).has(order.length);
+  return termsOf(model, order.length, ({ field }, at) => order[at] === field) !== undefined;
+}
+
+/** The term that takes each of `count` elements, or `undefined` if the model does not allow them. */
+export function termsOf(model: Term, count: number, takes: Takes): FieldTerm[] | undefined {
+  const ends = endsOf(model, count, takes, new Map([[0, undefined]]));
+  if (!ends.has(count)) return undefined;
+  const terms: FieldTerm[] = [];
+  for (let path = ends.get(count); path; path = path.before) terms.push(path.term);
+  return terms.reverse();
 }
 
 /** Every place where a match of the term can end. Taking all that fits would starve a later round or term. */
-function endsOf(term: Term, order: readonly Field[], starts: Positions): Positions {
-  const ends = new Set<number>();
+function endsOf(term: Term, count: number, takes: Takes, starts: Positions): Positions {
+  const ends = new Map<number, Path>();
   let frontier = starts;
   // More rounds than there are elements can only be empty ones.
-  const min = Math.min(term.min, order.length + 1);
-  for (let round = 0; round < min && frontier.size > 0; round += 1) frontier = afterRound(term, order, frontier);
+  const min = Math.min(term.min, count + 1);
+  for (let round = 0; round < min && frontier.size > 0; round += 1) frontier = afterRound(term, count, takes, frontier);
   for (let round = term.min; frontier.size > 0; round += 1) {
-    for (const position of frontier) ends.add(position);
+    for (const [position, path] of frontier) ends.set(position, path);
     if (round >= term.max) break;
-    frontier = new Set([...afterRound(term, order, frontier)].filter((position) => !ends.has(position)));
+    frontier = new Map([...afterRound(term, count, takes, frontier)].filter(([position]) => !ends.has(position)));
   }
   return ends;
 }
 
-function afterRound(term: Term, order: readonly Field[], starts: Positions): Positions {
-  if (term.kind === 'field') return new Set([...starts].filter((at) => order[at] === term.field).map((at) => at + 1));
-  if (term.kind === 'choice') return new Set(term.terms.flatMap((branch) => [...endsOf(branch, order, starts)]));
-  return term.terms.reduce((positions, inner) => endsOf(inner, order, positions), starts);
+function afterRound(term: Term, count: number, takes: Takes, starts: Positions): Positions {
+  if (term.kind === 'field') {
+    const taken = [...starts].filter(([at]) => at < count && takes(term, at));
+    return new Map(taken.map(([at, before]) => [at + 1, { term, before }]));
+  }
+  if (term.kind === 'sequence') return term.terms.reduce((from, inner) => endsOf(inner, count, takes, from), starts);
+  // Reversed, so that of two branches that end in one place the first is kept.
+  return new Map(term.terms.toReversed().flatMap((branch) => [...endsOf(branch, count, takes, starts)]));
 }

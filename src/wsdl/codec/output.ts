@@ -1,9 +1,14 @@
-import { isDate } from 'node:util/types';
+import { isDate, isUint8Array } from 'node:util/types';
 import { isScalar } from '../../soap/body/scalar.js';
 import { XmlValue } from '../../soap/body/value.js';
 import type { BodyWriter } from '../../soap/body/writer.js';
+import { DEFAULT_MAX_DEPTH } from '../../xml/read/limits.js';
 import type { QName } from '../../xml/values/names.js';
-import { OutElement } from '../../xml/write/element.js';
+import { XMLNS_NS } from '../../xml/values/namespaces.js';
+import type { OutElement } from '../../xml/write/element.js';
+import { SharedObjects } from './write-shared.js';
+
+export type Members = Readonly<Record<string, unknown>>;
 
 /** Writes a value as the content of an element. */
 export type Fill = (element: OutElement, value: unknown, out: Output) => void;
@@ -14,6 +19,9 @@ export const ILLEGAL_NAME = 'The WSDL gives it a name that XML does not allow.';
 export class Output {
   readonly trail: (string | number)[];
   readonly encoded: boolean;
+  readonly shared: SharedObjects;
+  /** The attributes of the envelope's namespace that the caller will set, by local name. */
+  supplied: readonly string[] = [];
   depth = 0;
   #lastNamespace = '';
   #lastPrefix = '';
@@ -21,9 +29,10 @@ export class Output {
   /** With `fromText`, any simple value may be given as its text, since that is all that a spreadsheet has. */
   constructor(
     readonly writer: BodyWriter,
-    readonly fromText: boolean,
+    readonly fromText = false,
   ) {
     this.trail = writer.trail;
+    this.shared = new SharedObjects(writer);
     this.encoded = writer.dialect.encoded;
   }
 
@@ -41,18 +50,15 @@ export class Output {
     element.set(this.writer.declare('xsi:type'), this.qualify(type));
   }
 
-  /** Writes content that the schema does not describe, as a hand-written call would inside its operation. */
-  fillFreely(element: OutElement, value: unknown): void {
-    if (this.writer.dialect.qualified || Array.isArray(value)) {
-      this.writer.fill(element, value);
-      return;
-    }
-    // The writer qualifies the outermost names whatever the dialect, so it gets a stand-in for the element.
-    const holder = new OutElement('holder');
-    this.writer.append(holder, 'content', value);
-    const { attributes, children } = holder.children[0] as OutElement;
-    for (const [name, text] of attributes) element.set(name, text);
-    for (const child of children) element.children.push(child);
+  setNil(element: OutElement): void {
+    element.set(this.writer.declare('xsi:nil'), 'true');
+  }
+
+  /** Counts one more level of elements. The caller takes it off `depth` again. */
+  descend(): void {
+    if (++this.depth <= DEFAULT_MAX_DEPTH) return;
+    this.trail.length = Math.min(this.trail.length, 8);
+    this.fail(`Elements are nested more than ${DEFAULT_MAX_DEPTH} deep here. Does the object contain itself?`);
   }
 
   /** Throws a `ValidationError` for the value in hand, or for one of its keys. */
@@ -63,7 +69,7 @@ export class Output {
 }
 
 /** Whether the value is an object whose own keys are its content. An instance of a user's class is one. */
-export function isRecord(value: unknown): value is Readonly<Record<string, unknown>> {
+export function isRecord(value: unknown): value is Members {
   if (typeof value !== 'object' || value === null || value instanceof XmlValue || isScalar(value)) return false;
   return Object.prototype.toString.call(value) === '[object Object]';
 }
@@ -72,8 +78,14 @@ export function isRecord(value: unknown): value is Readonly<Record<string, unkno
 export function kindOfValue(value: unknown): string {
   if (value === null || value === undefined) return String(value);
   if (Array.isArray(value)) return 'an array';
-  if (value instanceof Uint8Array) return 'bytes';
+  if (isUint8Array(value)) return 'bytes';
   if (isDate(value)) return Number.isNaN(value.getTime()) ? 'an invalid Date' : 'a Date';
   if (typeof value !== 'object') return value === '' ? 'an empty string' : `a ${typeof value}`;
   return isRecord(value) ? 'an object' : `a ${value.constructor?.name}`;
+}
+
+/** Takes `{namespace}name` apart. The namespace is `undefined` where the text gives none that XML can hold. */
+export function splitExpanded(text: string): { namespace: string | undefined; localName: string } {
+  const [, namespace, localName = ''] = /^(?:\{([^}\p{Cc}\p{Cs}\uFFFE\uFFFF]*)\})?(.*)$/su.exec(text) ?? [];
+  return namespace === XMLNS_NS ? { namespace: undefined, localName: text } : { namespace, localName };
 }

@@ -1,170 +1,224 @@
 import { Misfit, within } from '../../mapping/misfit.js';
-import { XmlNode } from '../../mapping/node.js';
-import type { Scope } from '../../mapping/scope.js';
-import { childrenOf, XmlElement } from '../../xml/tree/tree.js';
-import { expandedName } from '../../xml/values/names.js';
-import { XSI_NAMESPACES } from '../../xml/values/namespaces.js';
+import type { FlatTree } from '../../xml/tree/flat.js';
+import { intern } from '../../xml/values/names.js';
 import { trimSpace } from '../../xml/values/values.js';
-import { type Field, type Layout, ORDER_KEY, OTHER_ATTRIBUTES_KEY, TEXT_KEY } from '../schema/layout.js';
-import type { ComplexType } from '../schema/model.js';
+import { type Field, type Layout, TEXT_KEY, TYPE_KEY, UNKNOWN_KEY } from '../schema/layout.js';
+import type { ComplexType, Particle } from '../schema/model.js';
 import { arrange, Misarrangement } from './arrange.js';
-import type { Decoder, Read } from './decoder.js';
-import { FieldMatcher, partElement } from './match.js';
-import { type ReadText, textReader } from './read-text.js';
+import type { Decoder } from './decoder.js';
+import { FieldMatcher, type Plan, partElement, RPC_12_NS } from './match.js';
+import { termsOf } from './order.js';
+import { AttributeReader } from './read-attributes.js';
+import { type NoteOrder, orderNoter } from './read-order.js';
+import { simpleReader } from './read-simple.js';
+import {
+  childElements,
+  type DecodingScope,
+  located,
+  openElement,
+  type Read,
+  type Result,
+  recall,
+  remember,
+  setMember,
+} from './reading.js';
+import { UNKNOWN_PLACES } from './unknown-places.js';
 
-type Members = Record<string, unknown>;
+/** A field, with what the loop over a reply's elements needs of it. Its strings are interned, to compare at once. */
+interface Slot {
+  readonly key: string;
+  readonly localName: string | undefined;
+  readonly namespace: string;
+  readonly index: number;
+  readonly isMany: boolean;
+  /** It is an array even when the reply has none. */
+  readonly isList: boolean;
+  readonly read: Read;
+}
 
 /** Reads elements of one complex type into objects. */
 export class ComplexReader {
+  readonly attributes: AttributeReader;
+  readonly #type: ComplexType;
+  readonly #decoder: Decoder;
   readonly #layout: Layout;
   readonly #matcher: FieldMatcher;
-  readonly #readers: readonly Read[];
-  readonly #attributeReaders: readonly ReadText[];
-  readonly #readText: ReadText | undefined;
-  readonly #isStruct: boolean;
+  readonly #byParticle = new Map<Particle | undefined, Read>();
+  readonly #slots: readonly Slot[];
+  readonly #textReaders = new Map<string | undefined, Read>();
+  readonly #noteOrder: NoteOrder | undefined;
+  readonly #needsPlan: boolean;
 
   constructor(type: ComplexType, decoder: Decoder) {
-    const { schema } = decoder;
+    const { schema, style } = decoder;
     const layout = schema.layout(type);
+    this.attributes = new AttributeReader(type, schema, style);
+    this.#type = type;
+    this.#decoder = decoder;
     this.#layout = layout;
     this.#matcher = new FieldMatcher(layout, type.parts === true);
-    this.#readers = layout.fields.map((field): Read => {
-      if (!field.element) return (child, scope) => new XmlNode(child, scope);
-      const read = decoder.reader(field.element);
-      return field.element.key === undefined ? read : (child, scope) => read(partElement(child, field), scope);
-    });
-    this.#attributeReaders = layout.attributes.map(({ attribute }) => textReader(attribute.type, schema));
-    this.#readText = layout.text === undefined ? undefined : textReader(layout.text, schema);
-    this.#isStruct = !layout.mixed && !this.#readText;
+    this.#slots = layout.fields.map((field) => this.#slotOf(field));
+    this.#noteOrder =
+      layout.isOrdered || layout.mixed || style.exact ? orderNoter(type, layout, style.exact) : undefined;
+    this.#needsPlan = this.#noteOrder !== undefined || layout.wildcard !== undefined;
   }
 
-  /** Adds the element's values to `result`. `preset` is the text to read when it has none. */
-  read(element: XmlElement, scope: Scope, result: Members, preset?: string): Members {
-    const layout = this.#layout;
-    if (layout.attributes.length > 0) this.#readAttributes(element, scope, result);
-    if (layout.anyAttribute && element.attributes.length > 0) this.#readOtherAttributes(element, result);
-    if (this.#readText) {
-      result[TEXT_KEY] = this.#readText(
-        element.content === '' && !element.attribute('href') ? (preset ?? '') : element,
-        scope,
-        element,
-      );
-      return result;
+  /** `label` is the object's `$type`, and `preset` the text to read when the element has none. */
+  read(tree: FlatTree, node: number, scope: DecodingScope, label?: string, preset?: string): Result {
+    const result: Result = label === undefined ? {} : { [TYPE_KEY]: label };
+    if (tree.links !== undefined) {
+      // An exact output has a shared element as one object, whatever type is declared in each of its places.
+      const reader = label === undefined || this.#decoder.style.exact ? this : this.attributes;
+      const earlier = recall(reader, tree, node, scope) as Result | undefined;
+      if (earlier) return Object.assign(earlier, result);
+      remember(reader, tree, node, scope, result);
     }
-    const values = this.#readChildren(element, scope);
-    for (const { key, index, max, element: declared } of layout.fields) {
-      const value = values[index] === undefined && max > 1 && declared ? [] : values[index];
-      if (value === undefined) continue;
-      if (key === '__proto__')
-        Object.defineProperty(result, key, { value, enumerable: true, writable: true, configurable: true });
-      else result[key] = value;
+    this.attributes.read(tree, node, scope, result);
+    if (this.#layout.text !== undefined)
+      result[TEXT_KEY] = this.#textReader(this.#layout.text, preset)(tree, node, scope);
+    else if (!this.#readRenamed(tree, node, scope, result)) {
+      this.#readChildren(tree, node, this.#needsPlan ? this.#matcher.plan(tree, node) : undefined, scope, result);
     }
-    if (layout.isOrdered || layout.mixed) this.#readOrder(element, result);
     return result;
   }
 
-  #readChildren(parent: XmlElement, scope: Scope): unknown[] {
-    const values: unknown[] = new Array(this.#readers.length);
-    const { content } = parent;
-    if (typeof content === 'string') {
-      if (content !== '' && this.#isStruct && trimSpace(content) !== '') {
-        throw new Misfit('is text, where the schema has elements', content);
-      }
-      return values;
+  #slotOf(field: Field): Slot {
+    const { style } = this.#decoder;
+    for (const particle of field.particles) {
+      const read: Read =
+        'any' in particle
+          ? (tree, node, scope) => openElement(tree, node, scope, style.exact)
+          : this.#decoder.reader(particle, style.conversions.ofField(this.#type, field.key));
+      const readPart: Read = (tree, node, scope) => read(tree, partElement(tree, node, field), scope);
+      this.#byParticle.set(particle, field.element?.key === undefined ? read : readPart);
     }
-    let stranger: XmlElement | undefined;
-    for (const child of content) {
-      if (!(child instanceof XmlElement)) continue;
-      const field = this.#matcher.match(child, parent);
-      if (field === undefined) {
-        stranger ??= child;
+    return {
+      key: intern(field.key),
+      localName: field.element && intern(field.localName),
+      namespace: intern(field.namespace),
+      index: field.index,
+      isMany: field.max > 1 || !field.element,
+      isList: field.max > 1 && field.element !== undefined,
+      read: this.#byParticle.get(field.particles[0]) as Read,
+    };
+  }
+
+  #textReader(name: string, preset: string | undefined): Read {
+    let read = this.#textReaders.get(preset);
+    if (read === undefined) {
+      const { schema, style } = this.#decoder;
+      read = simpleReader(name, schema, style, preset, style.conversions.ofField(this.#type, TEXT_KEY));
+      this.#textReaders.set(preset, read);
+    }
+    return read;
+  }
+
+  #readChildren(tree: FlatTree, parent: number, plan: Plan | undefined, scope: DecodingScope, result: Result): void {
+    const slots = this.#slots;
+    const values: unknown[] = new Array(slots.length);
+    const readers = plan && this.#layout.hasVariants ? this.#variantReaders(plan) : undefined;
+    let unknown: [node: number, followed: number][] | undefined;
+    let latest: Slot | undefined;
+    let expected = slots[0];
+    let position = 0;
+    const first = tree.firstChild(parent);
+    if (first === 0 && !this.#layout.mixed) refuseText(tree.text(parent));
+    for (let child = first; child !== 0; child = tree.nextSibling(child), position += 1) {
+      const name = tree.name(child);
+      // Most replies follow the schema's order.
+      const isExpected = !plan && expected?.localName === name.localName && expected.namespace === name.namespace;
+      const slot = isExpected
+        ? expected
+        : this.#slotFor(plan ? plan[position] : this.#matcher.match(tree, child, parent));
+      if (slot === undefined) {
+        unknown ??= [];
+        if (name.namespace !== RPC_12_NS) unknown.push([child, latest?.index ?? -1]);
         continue;
       }
-      const { index } = field;
-      const earlier = values[index];
-      const isMany = field.max > 1 || !field.element;
+      const earlier = values[slot.index];
       try {
-        if (!isMany && earlier !== undefined) throw new Misfit('it comes more than once, and the schema allows one');
-        const value = (this.#readers[index] as Read)(child, scope);
-        if (earlier === undefined) values[index] = isMany ? [value] : value;
+        if (!slot.isMany && earlier !== undefined) throw new Misfit(REPEATED);
+        const value = (readers?.[position] ?? slot.read)(tree, child, scope);
+        if (earlier === undefined) values[slot.index] = slot.isMany ? [value] : value;
         else (earlier as unknown[]).push(value);
       } catch (error) {
-        if (error instanceof Misfit) error.element ??= child;
-        throw within(isMany ? within(error, (earlier as unknown[] | undefined)?.length ?? 0) : error, field.key);
+        const inList = slot.isMany ? within(error, (earlier as unknown[] | undefined)?.length ?? 0) : error;
+        throw located(inList, tree, child, slot.key);
       }
+      latest = slot;
+      expected = slot.isMany ? slot : slots[slot.index + 1];
     }
-    if (stranger && values.every((value) => value === undefined)) this.#refuseOtherContent(stranger);
-    return values;
+    for (const slot of slots) {
+      const value = values[slot.index];
+      if (value !== undefined) setMember(result, slot.key, value);
+      else if (slot.isList) setMember(result, slot.key, []);
+    }
+    if (unknown?.length) result[UNKNOWN_KEY] = this.#keepUnknown(tree, unknown, latest === undefined, scope);
+    if (plan) this.#noteOrder?.(tree, parent, plan, scope, result);
   }
 
-  /** Unknown elements in place of all that is required are no addition, and an empty object would hide them. */
-  #refuseOtherContent({ name }: XmlElement): void {
-    const required = this.#layout.fields.find(({ min, element }) => min > 0 && !element?.nillable);
-    if (required)
-      throw new Misfit(
-        `it holds <${name.localName}> and nothing that the schema knows, such as <${required.localName}>`,
+  #slotFor(field: Field | undefined): Slot | undefined {
+    return field && this.#slots[field.index];
+  }
+
+  /** The reader of each child, by the declaration that its place in the model gives it. */
+  #variantReaders(plan: Plan): (Read | undefined)[] {
+    const known = plan.filter((field) => field !== undefined);
+    const terms = termsOf(this.#layout.model, known.length, ({ field }, at) => known[at] === field);
+    let next = 0;
+    return plan.map((field) => field && this.#byParticle.get(terms?.[next++]?.particle));
+  }
+
+  /** Reads a list whose items have another name. Elements that do not read as items are something else, and unknown. */
+  #readRenamed(tree: FlatTree, node: number, scope: DecodingScope, result: Result): boolean {
+    const item = this.#matcher.renamedItem(tree, node);
+    if (!item) return false;
+    const list: Result = {};
+    try {
+      this.#readChildren(
+        tree,
+        node,
+        childElements(tree, node).map(() => item),
+        scope,
+        list,
       );
+    } catch (error) {
+      if (error instanceof Misfit) return false;
+      throw error;
+    }
+    if ((list[item.key] as unknown[]).some(holdsOnlyUnknown)) return false;
+    for (const [key, value] of Object.entries(list)) setMember(result, key, value);
+    return true;
   }
 
-  #readAttributes(element: XmlElement, scope: Scope, result: Members): void {
-    this.#layout.attributes.forEach(({ key, localName, namespace, attribute }, index) => {
-      const text =
-        element.attribute(localName, namespace) ??
-        this.#misqualified(element, localName) ??
-        attribute.fixed ??
-        attribute.default;
-      try {
-        if (text !== undefined) result[key] = (this.#attributeReaders[index] as ReadText)(text, scope, element);
-      } catch (error) {
-        if (error instanceof Misfit) error.at(key, text ?? '', element);
-        throw within(error, key);
-      }
+  #keepUnknown(tree: FlatTree, unknown: [number, number][], isAll: boolean, scope: DecodingScope): unknown[] {
+    if (isAll) this.#refuseOtherContent(tree.name(unknown[0]?.[0] ?? 0).localName);
+    return unknown.map(([node, followed]) => {
+      scope.onUnknown?.(tree, node, this.#type.name);
+      const kept = openElement(tree, node, scope, this.#decoder.style.exact);
+      if (typeof kept !== 'string') UNKNOWN_PLACES.set(kept, followed);
+      return kept;
     });
   }
 
-  /** The attribute in the other form, qualified or not, unless the schema declares that one too. */
-  #misqualified(element: XmlElement, localName: string): string | undefined {
-    return element.attributes.find(
-      ({ name }) =>
-        name.localName === localName &&
-        (name.namespace === '' || name.namespace === element.name.namespace) &&
-        !this.#layout.attributes.some((other) => other.localName === localName && other.namespace === name.namespace),
-    )?.value;
+  /** Unknown elements in place of all that is required are no addition, and an object would pass for the real thing. */
+  #refuseOtherContent(stranger: string): void {
+    const failure = arrange(this.#layout, [], ({ element }) => element?.nillable === true);
+    if (!(failure instanceof Misarrangement)) return;
+    const { localName } = failure.field ?? (this.#layout.fields[0] as Field);
+    throw new Misfit(`it holds <${stranger}> and nothing that the schema knows, such as <${localName}>`);
   }
+}
 
-  #readOtherAttributes(element: XmlElement, result: Members): void {
-    const others = element.attributes.filter(
-      ({ name }) =>
-        !XSI_NAMESPACES.includes(name.namespace) &&
-        name.localName !== 'encodingStyle' &&
-        !this.#layout.attributes.some(
-          (field) => field.localName === name.localName && field.namespace === name.namespace,
-        ),
-    );
-    if (others.length > 0)
-      result[OTHER_ATTRIBUTES_KEY] = Object.fromEntries(others.map(({ name, value }) => [expandedName(name), value]));
-  }
+const REPEATED = 'it comes more than once, and the schema allows one. Read such a reply with call() and paths';
 
-  /** Adds mixed content's text, and `$order` if writing the values back would put them in another order. */
-  #readOrder(element: XmlElement, result: Members): void {
-    const layout = this.#layout;
-    const children = childrenOf(element);
-    const hasText = layout.mixed && children.some((child) => typeof child === 'string' && !/^\s*\n\s*$/.test(child));
-    const texts = hasText ? children.filter((child) => typeof child === 'string') : [];
-    if (hasText) result[TEXT_KEY] = texts;
-    const fields: Field[] = [];
-    const counts = layout.fields.map(() => 0);
-    const keys = children.flatMap((child) => {
-      const field = child instanceof XmlElement ? this.#matcher.match(child, element) : undefined;
-      if (!field) return hasText && typeof child === 'string' ? TEXT_KEY : [];
-      fields.push(field);
-      counts[field.index] = (counts[field.index] ?? 0) + 1;
-      return field.key;
-    });
-    if (new Set(keys).size < 2) return;
-    const arranged = arrange(layout, counts, () => false);
-    const usual = arranged instanceof Misarrangement ? fields.toSorted((a, b) => a.index - b.index) : arranged;
-    const usualKeys = [...texts.map(() => TEXT_KEY), ...usual.map(({ key }) => key)];
-    if (keys.some((key, index) => key !== usualKeys[index])) result[ORDER_KEY] = keys;
-  }
+function refuseText(text: string): void {
+  if (trimSpace(text) !== '') throw new Misfit('is text, where the schema has elements', text);
+}
+
+function holdsOnlyUnknown(item: unknown): boolean {
+  if (typeof item !== 'object' || item === null || !(UNKNOWN_KEY in item)) return false;
+  return Object.entries(item).every(
+    ([key, value]) => /^[$@]/.test(key) || (Array.isArray(value) && value.length === 0),
+  );
 }

@@ -1,87 +1,125 @@
+// Reads the text of simple values.
+import { ServiceError } from '../../common/errors.js';
+import { attachedBytes } from '../../mapping/binary.js';
 import { Misfit } from '../../mapping/misfit.js';
-import type { Scope } from '../../mapping/scope.js';
-import { xs } from '../../mapping/xs.js';
-import type { XmlElement } from '../../xml/tree/tree.js';
-import { expandedName } from '../../xml/values/names.js';
-import { readInt, trimSpace } from '../../xml/values/values.js';
-import { kindOf, type ValueKind } from '../schema/builtins.js';
-import { isTextType, type Name } from '../schema/model.js';
+import { type Bindings, lookUp } from '../../xml/tree/tree.js';
+import { readDate, readDateTime, readTime } from '../../xml/values/dates.js';
+import { expandedName, localNameOf, prefixOf } from '../../xml/values/names.js';
+import {
+  readBase64,
+  readBigInt,
+  readBoolean,
+  readDecimal,
+  readDouble,
+  readDuration,
+  readHex,
+  readInt,
+  trimSpace,
+} from '../../xml/values/values.js';
+import type { Conversion } from '../options.js';
+import { isNativeInExact, kindOf, type ValueKind } from '../schema/builtins.js';
+import { isTextType, type Name, type SchemaType, type SimpleType } from '../schema/model.js';
 import type { Schema } from '../schema/schema.js';
+import { type DecodingScope, NO_SCOPE } from './reading.js';
+import { respell } from './respell.js';
+import { type Style, styleOf } from './style.js';
 
-export interface DecodingScope extends Scope {
-  readonly emptyAsNull?: boolean | undefined;
-  /** Keeps `hexBinary` as its text, which is how the command line takes it back. */
-  readonly hexAsText?: boolean | undefined;
-}
+export { type DecodingScope, NO_SCOPE };
 
-/** For text that is not from a reply. */
-export const NO_SCOPE: DecodingScope = { prefixes: new Map(), namespace: '' };
+/** Reads the text of an element or attribute. `bindings` are those in force there. */
+export type ReadText = (text: string, scope: DecodingScope, bindings?: Bindings) => unknown;
 
-/** Reads an element's text, or an attribute's, whose element is then the `owner`. */
-export type ReadText = (item: XmlElement | string, scope: DecodingScope, owner?: XmlElement) => unknown;
+/** Gives `undefined` for text that is not of the type. */
+type Parse = ReadText;
 
-function contentOf(item: XmlElement | string): string {
-  if (typeof item === 'string') return item;
-  if (typeof item.content === 'string') return item.content;
-  const [child] = item.elements();
-  if (child) throw new Misfit(`it holds elements (<${child.name.localName}>), where the schema has a value`);
-  return item.text();
-}
+const asItCame: ReadText = (text) => text;
+const token: ReadText = (text) => trimSpace(text).replace(/[ \t\r\n]+/g, ' ');
 
-const token: ReadText = (item) => trimSpace(contentOf(item)).replace(/[ \t\r\n]+/g, ' ');
-const fromText =
-  ({ read }: (typeof xs)[Exclude<keyof typeof xs, 'enum'>]): ReadText =>
-  (item, scope) =>
-    read(contentOf(item), scope);
-
-const READERS: Readonly<Record<ValueKind, ReadText>> = {
-  string: contentOf,
-  anySimple: contentOf,
-  token,
-  int(item) {
-    const value = readInt(contentOf(item));
-    if (value === undefined) throw new Misfit('is not an integer that a number can hold', contentOf(item));
-    return value;
-  },
-  bigint: fromText(xs.bigint),
-  boolean: fromText(xs.boolean),
-  double: fromText(xs.double),
-  decimal: fromText(xs.decimal),
-  dateTime: fromText(xs.dateTime),
-  date: fromText(xs.date),
-  time: fromText(xs.time),
-  duration: fromText(xs.duration),
-  base64: (item, scope) => xs.base64.read(item, scope),
-  hex(item, scope) {
-    const bytes = xs.hex.read(contentOf(item), scope);
-    return scope.hexAsText ? trimSpace(contentOf(item)) : bytes;
-  },
-  QName(item, _, owner) {
-    // A default has been expanded already.
-    if (typeof item === 'string' && item.startsWith('{')) return item;
-    const name = (typeof item === 'string' ? owner : item)?.resolve(contentOf(item));
-    if (name) return expandedName(name);
-    throw new Misfit('has a prefix that is not declared', contentOf(item));
-  },
+const PARSERS: Readonly<Record<Exclude<ValueKind, 'string' | 'anySimple' | 'token'>, [Parse, expected: string]>> = {
+  int: [readInt, 'an integer that a number can hold'],
+  bigint: [readBigInt, 'an integer'],
+  boolean: [readBoolean, 'a boolean (true, false, 1 or 0)'],
+  double: [readDouble, 'a double such as 1.5, 2E3 or INF'],
+  decimal: [readDecimal, 'a decimal such as 12.50'],
+  dateTime: [parseDateTime, 'a dateTime such as 2031-04-05T06:07:08Z'],
+  date: [readDate, 'a date such as 2031-04-05'],
+  time: [readTime, 'a time such as 06:07:08'],
+  duration: [readDuration, 'a duration such as P1DT2H'],
+  base64: [(text, scope) => attachedBytes(text, scope) ?? readBase64(text), 'base64'],
+  hex: [(text, scope) => (scope.hexAsText ? readHex(text) && trimSpace(text) : readHex(text)), 'hexadecimal bytes'],
+  QName: [parseQName, 'a name whose prefix is declared'],
 };
 
-/** A value that an enumeration does not list is passed on, because vendors add values without warning. */
-export function textReader(name: Name, schema: Schema): ReadText {
+/** `own` is the conversion of the field, which counts for more than that of its type. */
+export function textReader(name: Name, schema: Schema, style: Style = styleOf(schema), own?: Conversion): ReadText {
   const type = schema.type(name);
-  if (!isTextType(type)) return contentOf;
-  if (type.kind === 'union') return (item) => trimSpace(contentOf(item));
+  const conversion = own ?? style.conversions.ofType(type);
+  return conversion?.read ? (text) => converted(conversion, text, text) : typeReader(type, schema, style);
+}
+
+/** What the user's `read` makes of a value. */
+export function converted(conversion: Conversion, given: unknown, text?: string): unknown {
+  try {
+    return conversion.read?.(given);
+  } catch (cause) {
+    if (cause instanceof ServiceError) throw cause;
+    throw new Misfit(`${text === undefined ? 'it ' : ''}could not be converted`, text, { cause });
+  }
+}
+
+function typeReader(type: SchemaType, schema: Schema, style: Style): ReadText {
+  if (!isTextType(type)) return asItCame;
+  if (type.kind === 'union') return style.exact ? asItCame : trimSpace;
   if (type.kind === 'list') {
-    const readItem = schema.type(type.item).kind === 'list' ? token : textReader(type.item, schema);
-    return (item, scope, owner) =>
-      (contentOf(item).match(/[^ \t\r\n]+/g) ?? []).map((word) =>
-        readItem(word, scope, typeof item === 'string' ? owner : item),
-      );
+    const readItem = schema.type(type.item).kind === 'list' ? token : textReader(type.item, schema, style);
+    return (text, scope, bindings) => (text.match(/[^ \t\r\n]+/g) ?? []).map((word) => readItem(word, scope, bindings));
   }
   const kind = kindOf(type.builtin);
-  if (!type.values || kind !== 'string') return READERS[kind];
-  const listed = new Set(type.values);
-  return (item) => {
-    const text = contentOf(item);
-    return listed.has(text) || !listed.has(trimSpace(text)) ? text : trimSpace(text);
+  if (kind === 'token') return style.exact && !type.values ? asItCame : token;
+  if (kind === 'string' || kind === 'anySimple') return type.values ? enumerated(type.values) : asItCame;
+  const [parse, expected] = PARSERS[kind];
+  const problem = `is not ${expected}; the option convert: { ${type.builtin}: { read } } can read it`;
+  const read: ReadText = (text, scope, bindings) => {
+    const value = parse(text, scope, bindings) ?? parse(respell(kind, text), scope, bindings);
+    if (value === undefined) throw new Misfit(problem, text);
+    return value;
   };
+  return style.exact ? exactReader(type, read) : read;
+}
+
+/** A value that an enumeration does not list is passed on, because vendors add values without warning. */
+function enumerated(values: readonly string[]): ReadText {
+  const listed = new Set(values);
+  return (text) => (listed.has(text) || !listed.has(trimSpace(text)) ? text : trimSpace(text));
+}
+
+function exactReader(type: SimpleType, read: ReadText): ReadText {
+  const kind = kindOf(type.builtin);
+  if (isNativeInExact(type) || kind === 'QName') {
+    return (text, scope, bindings) => (trimSpace(text) === '' ? '' : read(text, scope, bindings));
+  }
+  if (kind !== 'double' || type.patterned) return trimSpace;
+  return (text) => {
+    const value = readDouble(text) ?? Number.NaN;
+    const survives = Number.isFinite(value) && !Object.is(value, -0) && digitsOf(String(value)) === digitsOf(text);
+    return survives ? value : trimSpace(text);
+  };
+}
+
+function digitsOf(number: string): string {
+  const digits = number.replace(/e.*|\D/gis, '');
+  return /[1-9](?:\d*[1-9])?/.exec(digits)?.[0] ?? '';
+}
+
+function parseDateTime(text: string, scope: DecodingScope): Date | undefined {
+  const value = readDateTime(text, scope.timeZone);
+  if (value !== undefined && 'problem' in value) throw new Misfit(`${value.problem}; exact: true keeps its text`, text);
+  return value;
+}
+
+function parseQName(text: string, _: DecodingScope, bindings?: Bindings): string | undefined {
+  // A default has been expanded already.
+  if (text.startsWith('{')) return text;
+  const namespace = lookUp(bindings, prefixOf(text.trim()));
+  return namespace === undefined ? undefined : expandedName({ namespace, localName: localNameOf(text.trim()) });
 }

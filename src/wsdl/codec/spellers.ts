@@ -1,4 +1,4 @@
-import { isDate } from 'node:util/types';
+import { isDate, isUint8Array } from 'node:util/types';
 import { isScalar, scalarText } from '../../soap/body/scalar.js';
 import { readDate, readDateTime, readTime } from '../../xml/values/dates.js';
 import { isPrefix, localNameOf, prefixOf } from '../../xml/values/names.js';
@@ -16,7 +16,8 @@ import {
 } from '../../xml/values/values.js';
 import { INTEGER_RANGES, kindOf, type ValueKind } from '../schema/builtins.js';
 import type { Schema } from '../schema/schema.js';
-import { kindOfValue, type Output } from './output.js';
+import { kindOfValue, type Output, splitExpanded } from './output.js';
+import { respell } from './respell.js';
 
 /** Spells the values of one simple type. */
 export interface Speller {
@@ -47,10 +48,11 @@ function integer(builtin: string): Speller {
     if (typeof value === 'number') {
       return Number.isSafeInteger(value) && value >= low && value <= high ? String(value) : undefined;
     }
-    // Data tools write 7 as 7.0. With more digits, the value has been through a double and may have changed.
-    const given = lexical && typeof value === 'string' ? value.replace(/^(\s*-?\d{1,15})\.0+\s*$/, '$1') : value;
+    const given = lexical && typeof value === 'string' ? respell('int', value) : value;
     const exact = typeof given === 'string' && (takesText || lexical) ? readBigInt(given) : given;
-    return typeof exact === 'bigint' && exact >= (min ?? exact) && exact <= (max ?? exact) ? String(exact) : undefined;
+    if (typeof exact !== 'bigint' || exact < (min ?? exact) || exact > (max ?? exact)) return undefined;
+    // Digits stay as they are given, since a pattern may ask for their leading zeros.
+    return typeof given === 'string' ? trimSpace(given) : String(exact);
   });
 }
 
@@ -68,7 +70,7 @@ function temporal(
 function bytes(builtin: string, encoding: string, read: (text: string) => Uint8Array | undefined): Speller {
   return expecting(`bytes (a Uint8Array; on the command line, ${encoding})`, (value, out, lexical) => {
     const given = lexical && typeof value === 'string' ? read(value) : value;
-    return given instanceof Uint8Array ? scalarText(given, out.writer, builtin) : undefined;
+    return isUint8Array(given) ? scalarText(given, out.writer, builtin) : undefined;
   });
 }
 
@@ -80,8 +82,7 @@ export const SPELLERS: Readonly<Record<ValueKind, (builtin: string, schema: Sche
   bigint: integer,
   boolean: () =>
     expecting('true or false', (value, _, lexical) => {
-      // Spreadsheets write TRUE and FALSE.
-      const given = lexical && typeof value === 'string' ? readBoolean(value.toLowerCase()) : value;
+      const given = lexical && typeof value === 'string' ? readBoolean(respell('boolean', value)) : value;
       return typeof given === 'boolean' ? String(given) : undefined;
     }),
   double: () =>
@@ -97,11 +98,7 @@ export const SPELLERS: Readonly<Record<ValueKind, (builtin: string, schema: Sche
     }),
   dateTime: () =>
     temporal('dateTime', '2031-04-05T06:07:08Z', (written, lexical) => {
-      const text = lexical
-        ? trimSpace(written)
-            .replace(/ (?=\d\d:)/, 'T')
-            .replace(/([+-]\d\d)(\d\d)$/, '$1:$2')
-        : trimSpace(written);
+      const text = lexical ? respell('dateTime', written) : trimSpace(written);
       return readDateTime(text) && text;
     }),
   date: () => temporal('date', '2031-04-05', readDate),
@@ -113,7 +110,7 @@ export const SPELLERS: Readonly<Record<ValueKind, (builtin: string, schema: Sche
   QName: (_, { prefixes }) =>
     expecting('a name such as "{urn:example}Name"', (value, out) => {
       if (typeof value !== 'string') return undefined;
-      const [, braced, name = ''] = /^(?:\{([^}]*)\})?(.*)$/s.exec(scalarText(value, out.writer)) ?? [];
+      const { namespace: braced, localName: name } = splitExpanded(value);
       const prefix = prefixOf(name);
       const namespace = braced ?? (prefix && (out.writer.namespaceOf(prefix) ?? prefixes.namespaceOf(prefix)));
       const localName = localNameOf(name);

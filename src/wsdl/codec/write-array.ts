@@ -2,6 +2,7 @@ import { XSD_NS } from '../../xml/values/namespaces.js';
 import type { OutElement } from '../../xml/write/element.js';
 import { type ArrayType, isAnonymous } from '../schema/model.js';
 import type { Encoder } from './encoder.js';
+import { xsiNameOf } from './labels.js';
 import { type Fill, kindOfValue, type Output } from './output.js';
 
 /** Writes a SOAP-ENC array. In a literal message it is only its items. */
@@ -46,7 +47,7 @@ function announce(element: OutElement, type: ArrayType, sizes: number[], encoder
     ranks = `[${','.repeat((item.dimensions ?? 1) - 1)}]${ranks}`;
   }
   const isVersion11 = out.writer.dialect.version === '1.1';
-  const itemName = (isVersion11 || ranks === '') && encoder.typeName(item);
+  const itemName = (isVersion11 || ranks === '') && xsiNameOf(item, encoder.schema);
   const itemType = out.qualify(itemName || { namespace: XSD_NS, localName: 'anyType' });
   out.setType(element, { namespace, localName: 'Array' });
   if (isVersion11) element.set(inEncoding('arrayType'), `${itemType}${ranks}[${sizes.join(',')}]`);

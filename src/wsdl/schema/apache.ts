@@ -15,6 +15,11 @@ export function isApacheAttachment({ namespace, localName }: QName): boolean {
   return namespace === APACHE_NS && /^(?:DataHandler|Image|Multipart|PlainText|Source|octet-stream)$/.test(localName);
 }
 
+/** Whether it is WS-I's type for the address of a MIME part. */
+export function isSwaRef({ namespace, localName }: QName): boolean {
+  return localName === 'swaRef' && namespace === 'http://ws-i.org/profiles/basic/1.1/xsd';
+}
+
 export function apacheType(name: Name, prefixes: Prefixes): SimpleType | undefined {
   return isApacheAttachment(prefixes.expand(name)) ? { kind: 'simple', name, builtin: 'base64Binary' } : undefined;
 }

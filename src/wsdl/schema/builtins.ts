@@ -1,5 +1,5 @@
 import { localNameOf, prefixOf } from '../../xml/values/names.js';
-import { ANY_TYPE, type Name, type SchemaType } from './model.js';
+import { ANY_TYPE, type ArrayType, type ComplexType, type Name, type SchemaType, type SimpleType } from './model.js';
 
 /** How the values of a built-in type are held in JavaScript. */
 export type ValueKind =
@@ -67,6 +67,35 @@ export function kindOf(builtin: string): ValueKind {
   return KINDS.get(builtin) ?? 'string';
 }
 
+/** Whether an exact output holds the type's values as numbers or booleans, and never as their text. */
+export function isNativeInExact({ builtin, patterned }: SimpleType): boolean {
+  return !patterned && (kindOf(builtin) === 'int' || kindOf(builtin) === 'boolean');
+}
+
+export const ENCODED_ARRAY: ArrayType = { kind: 'array', name: 'soapenc:Array', item: ANY_TYPE };
+
+/** The content of `anyType`, as a complex type. */
+export const OPEN_TYPE: ComplexType = {
+  kind: 'complex',
+  name: `${ANY_TYPE}/`,
+  mixed: true,
+  content: { any: true, min: 0, max: 'unbounded' },
+  anyAttribute: true,
+};
+
+/** Takes the name of an array that no schema defines, such as `xsd:int[][,]`, apart into its item and its brackets. */
+export function splitRanks(name: string): [item: string, ranks: string] {
+  const [, item = name, ranks = ''] = /^([^[]*)((?:\[,{0,31}\]){1,32})$/.exec(name) ?? [];
+  return [item, ranks];
+}
+
+/** The array that such a name stands for. The last brackets are its own, and the others belong to its items. */
+export function announcedArray(name: Name): SchemaType | undefined {
+  if (!name.endsWith(']') || splitRanks(name)[1] === '') return undefined;
+  const start = name.lastIndexOf('[');
+  return { kind: 'array', name, item: name.slice(0, start), dimensions: name.length - start - 1 };
+}
+
 /** A type of XML Schema itself, or of SOAP encoding, which has a twin for each of them. */
 export function builtinType(name: Name): SchemaType | undefined {
   const prefix = prefixOf(name);
@@ -74,6 +103,6 @@ export function builtinType(name: Name): SchemaType | undefined {
   const localName = localNameOf(name);
   if (KINDS.has(localName)) return { kind: 'simple', name, builtin: localName };
   if (/^(?:NMTOKENS|IDREFS|ENTITIES)$/.test(localName)) return { kind: 'list', name, item: 'xsd:token' };
-  if (name === 'soapenc:Array') return { kind: 'array', name, item: ANY_TYPE };
+  if (name === ENCODED_ARRAY.name) return ENCODED_ARRAY;
   return /^(?:anyType|ur-type|Struct)$/.test(localName) ? { kind: 'any', name } : undefined;
 }

@@ -21,6 +21,7 @@ import {
   type Occurs,
   type Particle,
   QNAME_TYPE,
+  SCHEMA_ELEMENT,
 } from './model.js';
 
 /** How many groups one type may take in. Groups that each use the next twice would otherwise never end. */
@@ -63,7 +64,7 @@ export class DeclarationReader {
   globalElement(name: Name): ElementParticle {
     const component = this.components.get('element', name);
     if (component) return this.#declaration(component.node, component.document, name, `${name}/`);
-    if (name === 'xsd:schema') return { name, type: ANY_TYPE };
+    if (name === SCHEMA_ELEMENT) return { name, type: ANY_TYPE };
     return { name, type: builtinType(name) ? name : `${name}/` };
   }
 

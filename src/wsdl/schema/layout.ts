@@ -63,6 +63,8 @@ export interface Layout {
   readonly isFlat: boolean;
   /** The same values can be sent in more than one order, so that the order is data. */
   readonly isOrdered: boolean;
+  /** Some field has declarations that differ, so that its place in the model says which one holds. */
+  readonly hasVariants: boolean;
 }
 
 /** `lineage` is a type and its bases, the oldest first. */
@@ -89,6 +91,7 @@ export function createLayout(lineage: readonly ComplexType[], prefixes: Prefixes
     model,
     isFlat: !builder.hasRecurringField && isFlat(model),
     isOrdered: fields.length > 0 && (mixed || builder.hasRecurringField || interleaves(model)),
+    hasVariants: fields.some(({ particles }) => particles.length > 1 && new Set(particles.map(traitsOf)).size > 1),
   };
 }
 
@@ -155,6 +158,10 @@ function totals(term: Term): Map<Field, [min: number, max: number]> {
     result.set(field, [avoidable ? 0 : min * term.min, max * term.max]);
   }
   return result;
+}
+
+function traitsOf(particle: ElementParticle | AnyParticle): string {
+  return 'any' in particle ? '' : JSON.stringify([particle.type, particle.nillable, particle.default, particle.fixed]);
 }
 
 function isFlat(term: Term): boolean {

@@ -94,6 +94,8 @@ export interface ComplexType extends TypeBase {
   readonly content?: Particle | undefined;
   readonly attributes?: readonly Attribute[] | undefined;
   readonly anyAttribute?: true | undefined;
+  /** It declares no elements, and its schema would leave them unqualified. */
+  readonly unqualified?: true | undefined;
   /** It stands for a message, and its elements for the parts. */
   readonly parts?: true | undefined;
 }
@@ -117,6 +119,8 @@ export type TextType = SimpleType | ListType | UnionType;
 export type SchemaType = TextType | ComplexType | ArrayType | AnyType;
 
 export const ANY_TYPE: Name = 'xsd:anyType';
+/** The element in which a .NET DataSet describes itself. */
+export const SCHEMA_ELEMENT: Name = 'xsd:schema';
 export const QNAME_TYPE: Name = 'xsd:QName';
 
 export function isTextType(type: SchemaType): type is TextType {
@@ -128,7 +132,7 @@ export function allowsNamespace({ namespaces, other }: AnyParticle, namespace: s
 }
 
 export function isAnonymous(name: Name): boolean {
-  return name.includes('/');
+  return name.includes('/') || name.endsWith(']');
 }
 
 export function minOf({ min = 1 }: Occurs): number {

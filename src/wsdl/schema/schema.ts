@@ -1,6 +1,6 @@
 import { localNameOf } from '../../xml/values/names.js';
 import { apacheType } from './apache.js';
-import { builtinType } from './builtins.js';
+import { announcedArray, builtinType } from './builtins.js';
 import { createLayout, type Layout } from './layout.js';
 import { type ComplexType, isAnonymous, type Name, type SchemaType } from './model.js';
 import type { Prefixes } from './prefixes.js';
@@ -33,7 +33,7 @@ export class Schema {
       type = builtinType(name) ?? this.#source.find(name) ?? apacheType(name, this.prefixes);
       if (type) this.#types.set(name, type);
     }
-    return type;
+    return type ?? announcedArray(name);
   }
 
   /** The type, or one that accepts anything and says what is missing. */
@@ -48,7 +48,7 @@ export class Schema {
   layout(type: ComplexType): Layout {
     let layout = this.#layouts.get(type);
     if (layout === undefined) {
-      layout = createLayout(this.#lineage(type), this.prefixes);
+      layout = createLayout(this.lineage(type), this.prefixes);
       this.#layouts.set(type, layout);
     }
     return layout;
@@ -65,7 +65,7 @@ export class Schema {
   }
 
   /** The type and its complex bases, the oldest first. */
-  #lineage(type: ComplexType): ComplexType[] {
+  lineage(type: ComplexType): ComplexType[] {
     const lineage: ComplexType[] = [];
     let next: SchemaType | undefined = type;
     while (next?.kind === 'complex' && !lineage.includes(next)) {
@@ -81,7 +81,7 @@ export class Schema {
       this.#derived = new Map();
       for (const type of this.namedTypes().map((name) => this.type(name))) {
         if (type.kind !== 'complex') continue;
-        for (const { name } of this.#lineage(type).slice(0, -1)) {
+        for (const { name } of this.lineage(type).slice(0, -1)) {
           if (!this.#derived.get(name)?.push(type)) this.#derived.set(name, [type]);
         }
       }

@@ -1,6 +1,6 @@
 import type { XmlElement } from '../../xml/tree/tree.js';
 import { readArray } from './array.js';
-import { builtinType } from './builtins.js';
+import { builtinType, OPEN_TYPE } from './builtins.js';
 import {
   type Component,
   type Components,
@@ -126,8 +126,10 @@ export class XsdSource implements TypeSource {
         isTextType(base) || wrapper.name.localName === 'simpleContent'
           ? this.#text({ name, node: body, document }, base)
           : undefined,
-      content: isOpen ? { any: true, min: 0, max: 'unbounded' } : content,
+      content: isOpen ? OPEN_TYPE.content : content,
       attributes: declared.length > 0 ? declared : undefined,
+      unqualified:
+        (isEmpty(content) && document.root.attribute('elementFormDefault')?.trim() !== 'qualified') || undefined,
       anyAttribute: declared.length < attributes.length || undefined,
     };
   }
