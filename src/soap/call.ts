@@ -14,6 +14,7 @@ import { xmlDeclaration } from '../xml/write/writer.js';
 import { actionFor, soapHttpHeaders } from './action.js';
 import type { XmlValue } from './body/value.js';
 import type { WriterOptions } from './body/writer.js';
+import type { ElementForm } from './body/xml-form.js';
 import type { Dialect } from './dialect.js';
 import { type Section, writeBody, writeEnvelope, writeHeader } from './envelope.js';
 import { readFault, type SoapFault } from './fault.js';
@@ -33,6 +34,8 @@ export interface SoapHooks {
   /** Sets of header blocks, or promises of them, from the least to the most specific. */
   headerSets(): readonly unknown[];
   toError(fault: SoapFault): unknown;
+  /** The namespaces of the Body's names, where a schema knows them. */
+  readonly form?: ElementForm | undefined;
   /** The options to make the call with, in place of these. */
   adapt?(options: CallOptions): CallOptions;
   /** Sees each request once the plugins have run. */
@@ -77,7 +80,7 @@ export class SoapCall extends ServiceCall<SoapReply, OutgoingSoapMessage, Incomi
     const packaging = options.plugins?.findLast((plugin) => plugin.packaging)?.packaging;
     this.#writerOptions = { timeZone: options.timeZone, packaging };
     this.#action = actionFor(operation, options);
-    this.#body = writeBody(options.wrapper ?? operation, body, dialect, this.#writerOptions);
+    this.#body = writeBody(options.wrapper ?? operation, body, dialect, this.#writerOptions, hooks.form);
     this.#extraAttachments = options.attachments?.slice() ?? NONE;
     if (this.#extraAttachments.some((part) => !packaging || !(part instanceof Attachment))) {
       throw new ValidationError(packaging ? 'Make each one with attachment().' : NO_PACKAGING, { path: 'attachments' });

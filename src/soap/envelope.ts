@@ -2,6 +2,7 @@ import { Markup, OutElement } from '../xml/write/element.js';
 import { writeXml } from '../xml/write/writer.js';
 import { XmlValue } from './body/value.js';
 import { BodyWriter, type WriterOptions } from './body/writer.js';
+import type { ElementForm } from './body/xml-form.js';
 import type { Dialect } from './dialect.js';
 import type { Attachment } from './mime/attachment.js';
 
@@ -14,8 +15,15 @@ export interface Section {
 }
 
 /** Writes the Body: the values inside an element named `wrapper`, or with `false` directly. */
-export function writeBody(wrapper: string | false, values: unknown, dialect: Dialect, options: WriterOptions): Section {
+export function writeBody(
+  wrapper: string | false,
+  values: unknown,
+  dialect: Dialect,
+  options: WriterOptions,
+  form?: ElementForm,
+): Section {
   const writer = new BodyWriter(dialect, options);
+  writer.form = form;
   const element = new OutElement(`${dialect.envelopePrefix}:Body`);
   if (wrapper === false) {
     writer.trail.push('Body');

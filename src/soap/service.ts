@@ -66,7 +66,7 @@ export class SoapService extends Service<CallOptions> {
   }
 
   /** @internal Lets a WSDL client put its schema between a call and this service's hooks. */
-  protected hooksFor(_operation: string, hooks: SoapHooks): SoapHooks {
+  protected hooksFor(_operation: string, hooks: SoapHooks, _own?: CallOptions): SoapHooks {
     return hooks;
   }
 
@@ -75,11 +75,15 @@ export class SoapService extends Service<CallOptions> {
     // Plain JavaScript may make the method a field that holds the blocks.
     const method = typeof this.soapHeaders === 'function' ? () => this.soapHeaders(operation) : this.soapHeaders;
     const sources = [method, this.#headerOption, own?.soapHeaders].map((source) => snapshot(source));
-    const hooks = this.hooksFor(operation, {
-      // One source may throw while another's promise is pending.
-      headerSets: () => sources.map((source) => abandon(typeof source === 'function' ? source(operation) : source)),
-      toError: (fault) => this.toError(fault),
-    });
+    const hooks = this.hooksFor(
+      operation,
+      {
+        // One source may throw while another's promise is pending.
+        headerSets: () => sources.map((source) => abandon(typeof source === 'function' ? source(operation) : source)),
+        toError: (fault) => this.toError(fault),
+      },
+      own,
+    );
     const adapted = hooks.adapt?.(options) ?? options;
     return new SoapCall(this.hydra, operation, body, adapted, this.#dialect.with(options, own), hooks);
   }

@@ -5,7 +5,7 @@ import { type SoapVersion, VERSIONS, versionOf } from '../versions.js';
 
 const ENCODING_11 = VERSIONS['1.1'].encoding;
 const ENCODING_12 = VERSIONS['1.2'].encoding;
-const CONTRACT_NS = 'http://schemas.microsoft.com/2003/10/Serialization/';
+export const CONTRACT_NS = 'http://schemas.microsoft.com/2003/10/Serialization/';
 
 /** Whether a document's text may hold a reference. It spares the usual reply a walk of its tree. */
 export function mayHaveReferences(xml: string): boolean {
