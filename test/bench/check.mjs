@@ -1,14 +1,21 @@
 const CREATED = Date.parse('2020-01-02T03:04:05Z');
 
+const isCustomer = (record, id, name) =>
+  record.Id === id &&
+  record.Name === name &&
+  record.EmailAddress === `c${id}@example.com` &&
+  Number(record.Balance) === 12.5 &&
+  record.Active === true &&
+  record.Created.getTime() === CREATED;
+
 const IS_RIGHT = {
   shape: (number, id) => number === id,
-  soap: (record, id) =>
-    record.Id === id &&
-    record.Name === `Shop ${id} & Co` &&
-    record.EmailAddress === `c${id}@example.com` &&
-    Number(record.Balance) === 12.5 &&
-    record.Active === true &&
-    record.Created.getTime() === CREATED,
+  soap: (record, id) => isCustomer(record, id, `Shop ${id} & Co`),
+  // Each client has its own place for attributes.
+  pretty: (record, id) =>
+    isCustomer(record, id, `商店 ${id} & Сын`) &&
+    (record['@region'] ?? record.attributes.region) === 'Москва' &&
+    Number(record['@rank'] ?? record.attributes.rank) === id % 7,
   rpc: (record, id) =>
     record.id === id && record.name === `Shop ${id} & Co` && record.balance === 12.5 && record.active === true,
 };

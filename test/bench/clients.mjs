@@ -1,15 +1,17 @@
 // Each client does the same work, with keep-alive and default options otherwise, and gives records of the same shape.
 import { Agent } from 'node:http';
-import { fileURLToPath } from 'node:url';
 import { hydraShape } from './shapes.mjs';
 
-const WSDL = fileURLToPath(new URL('customers.wsdl', import.meta.url));
 const NAMESPACE = 'urn:example:shop';
 
-async function hydraSoap(origin) {
-  const { entity, one, SoapService, xs } = await import('soap-hydra');
+const operationOf = ({ protocol }) => (protocol === 'pretty' ? 'ListBranches' : 'ListCustomers');
+
+async function hydraSoap(origin, work, load) {
+  const { entity, one, SoapService, xs } = await load('');
   const service = new SoapService({ endpoint: `${origin}/soap`, namespace: NAMESPACE });
+  const operation = operationOf(work);
   const customer = entity({
+    ...(work.protocol === 'pretty' && { '@region': one('@region', xs.string), '@rank': one('@rank', xs.int) }),
     Id: one('Id', xs.int),
     Name: one('Name', xs.string),
     EmailAddress: one('EmailAddress', xs.string),
@@ -18,26 +20,28 @@ async function hydraSoap(origin) {
     Created: one('Created', xs.dateTime),
   });
   return {
-    list: async (body, path = 'Customer') => (await service.call('ListCustomers', body)).all(path, customer),
-    stream: (body) => service.stream('ListCustomers', body, 'Customer', customer),
+    list: async (body, path = 'Customer') => (await service.call(operation, body)).all(path, customer),
+    stream: (body) => service.stream(operation, body, 'Customer', customer),
   };
 }
 
-async function hydraInvoke(origin) {
-  const { loadWsdl } = await import('soap-hydra/wsdl');
-  const client = (await loadWsdl(WSDL)).client({ endpoint: `${origin}/soap` });
-  return { list: async (body) => (await client.invoke('ListCustomers', body)).Customer };
+async function hydraInvoke(origin, work, load) {
+  const { loadWsdl } = await load('/wsdl');
+  const client = (await loadWsdl(work.wsdl)).client({ endpoint: `${origin}/soap` });
+  const operation = operationOf(work);
+  return { list: async (body) => (await client.invoke(operation, body)).Customer };
 }
 
-async function nodeSoap(origin) {
+async function nodeSoap(origin, work) {
   const { createClientAsync } = await import('soap');
-  const client = await createClientAsync(WSDL, { endpoint: `${origin}/soap` });
+  const client = await createClientAsync(work.wsdl, { endpoint: `${origin}/soap` });
   const options = { forever: true, httpAgent: new Agent({ keepAlive: true }), maxBodyLength: Number.POSITIVE_INFINITY };
-  return { list: async (body) => (await client.ListCustomersAsync(body, options))[0].Customer };
+  const method = `${operationOf(work)}Async`;
+  return { list: async (body) => (await client[method](body, options))[0].Customer };
 }
 
-async function hydraRpc(origin) {
-  const { XmlRpcService } = await import('soap-hydra');
+async function hydraRpc(origin, _work, load) {
+  const { XmlRpcService } = await load('');
   const service = new XmlRpcService({ endpoint: `${origin}/rpc` });
   return { list: ({ Count }) => service.call('list', [Count]) };
 }
@@ -69,5 +73,6 @@ function bareUndici(path, tag) {
 export const CLIENTS = {
   shape: { 'soap-hydra': hydraShape },
   soap: { 'soap-hydra': hydraSoap, invoke: hydraInvoke, soap: nodeSoap, undici: bareUndici('/soap', 'Count') },
+  pretty: { 'soap-hydra': hydraSoap, invoke: hydraInvoke, soap: nodeSoap },
   rpc: { 'soap-hydra': hydraRpc, xmlrpc: nodeXmlRpc, undici: bareUndici('/rpc', 'int') },
 };

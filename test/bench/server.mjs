@@ -1,5 +1,6 @@
 // A canned-reply server for benchmarks. It prints its loopback port and exits when its stdin closes.
 //   POST /soap  ListCustomers (customers.wsdl): Count records, after DelayMs
+//               ListBranches: the same, indented, with prefixes, attributes and non-Latin text
 //   POST /rpc   any XML-RPC call whose first parameter is an int: that many structs
 import { createServer } from 'node:http';
 
@@ -16,6 +17,25 @@ const soapReply = (count) =>
       '<Balance>12.50</Balance><Active>true</Active><Created>2020-01-02T03:04:05Z</Created></Customer>',
   ) +
   '</ListCustomersResponse></s:Body></s:Envelope>';
+
+const prettyReply = (count) => `<?xml version="1.0" encoding="utf-8"?>
+<soapenv:Envelope xmlns:soapenv="http://schemas.xmlsoap.org/soap/envelope/">
+  <soapenv:Body>
+    <ns2:ListBranchesResponse xmlns:ns2="urn:example:shop">${times(
+      count,
+      (i) => `
+      <ns2:Customer region="Москва" rank="${i % 7}">
+        <ns2:Id>${i}</ns2:Id>
+        <ns2:Name>商店 ${i} &amp; Сын</ns2:Name>
+        <ns2:EmailAddress>c${i}@example.com</ns2:EmailAddress>
+        <ns2:Balance>12.50</ns2:Balance>
+        <ns2:Active>true</ns2:Active>
+        <ns2:Created>2020-01-02T03:04:05Z</ns2:Created>
+      </ns2:Customer>`,
+    )}
+    </ns2:ListBranchesResponse>
+  </soapenv:Body>
+</soapenv:Envelope>`;
 
 const rpcReply = (count) =>
   '<?xml version="1.0"?><methodResponse><params><param><value><array><data>' +
@@ -38,8 +58,9 @@ const server = createServer({ keepAliveTimeout: 60_000 }, (request, response) =>
       const isRpc = request.url === '/rpc';
       const count = Number((isRpc ? /<(?:int|i4)>(\d+)</ : /Count[^>]*>(\d+)</).exec(body)?.[1] ?? 1);
       const delay = Number(/DelayMs[^>]*>(\d+)</.exec(body)?.[1] ?? 0);
-      const key = `${isRpc}:${count}`;
-      if (!replies.has(key)) replies.set(key, Buffer.from((isRpc ? rpcReply : soapReply)(count)));
+      const write = isRpc ? rpcReply : body.slice(0, 1000).includes('ListBranches') ? prettyReply : soapReply;
+      const key = `${write.name}:${count}`;
+      if (!replies.has(key)) replies.set(key, Buffer.from(write(count)));
       const reply = replies.get(key);
       const send = () =>
         response

@@ -17,8 +17,8 @@ export const SHAPES = {
   ],
 };
 
-export async function hydraShape(origin, { shape, records }) {
-  const { Hydra, SoapService, xs } = await import('soap-hydra');
+export async function hydraShape(origin, { shape, records }, load) {
+  const { Hydra, SoapService, xs } = await load('');
   const [content, path] = SHAPES[shape];
   const body = Buffer.from(
     `<s:Envelope xmlns:s="http://schemas.xmlsoap.org/soap/envelope/"><s:Body>${content(records)}</s:Body></s:Envelope>`,

@@ -2,9 +2,10 @@
 import { checkRecord, checkResult } from './check.mjs';
 import { CLIENTS } from './clients.mjs';
 
-const { origin, client: name, work } = JSON.parse(process.argv[2]);
+const { origin, client: name, work, build } = JSON.parse(process.argv[2]);
 const { protocol = 'soap', records = 1, sent = 0, calls, warmUp = 0, parallel = 1, path, delay, stream } = work;
-const client = await CLIENTS[protocol][name](origin, work);
+const load = (entry) => import(build ? `${build}/dist${entry}/index.js` : `soap-hydra${entry}`);
+const client = await CLIENTS[protocol][name](origin, work, load);
 
 const body = { Count: records };
 if (delay) body.DelayMs = delay;

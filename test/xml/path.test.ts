@@ -1,147 +1,10 @@
 import { DOMParser } from '@xmldom/xmldom';
-import fc from 'fast-check';
 import { MappingError } from 'soap-hydra';
 import { describe, expect, test } from 'vitest';
 import xpath from 'xpath';
-import { START } from '../../src/xml/path/match.js';
 import { compilePath } from '../../src/xml/path/path.js';
-import { RecordSplitter, whyNotStreamable } from '../../src/xml/path/splitter.js';
-import { itemAt } from '../../src/xml/path/steps.js';
-import { viewOf } from '../../src/xml/path/view.js';
-import { compileFullPath } from '../../src/xml/path/xpath.js';
-import { parseXml, TreeReader } from '../../src/xml/read/reader.js';
-import { SEED } from '../support/arbitraries.js';
-
-const scope = { prefixes: new Map([['p', 'urn:p']]), namespace: 'urn:service' };
-
-const { element } = fc.letrec((tie) => ({
-  element: fc
-    .record({
-      name: fc.constantFrom('a', 'a', 'b', 'b', 'x:a', 'y:a', 'y:b'),
-      attributes: fc.subarray([' k="1"', ' j="2.0"', ' x:k="1"', ' xmlns="urn:service"']),
-      children: fc.array(
-        fc.oneof({ maxDepth: 4 }, fc.constantFrom('1', '2', ' 2 ', '<!--c-->'), tie('element'), tie('element')),
-        { maxLength: 4 },
-      ),
-    })
-    .map(({ name, attributes, children }) => `<${name} id="#"${attributes.join('')}>${children.join('')}</${name}>`),
-}));
-const document = fc.array(element, { minLength: 2, maxLength: 4 }).map((children) => {
-  let id = 0;
-  return `<a id="#" xmlns:x="urn:p" xmlns:y="urn:service">${children.join('')}</a>`.replaceAll('#', () => `n${id++}`);
-});
-
-const predicate = fc.constantFrom(
-  '[1]',
-  '[2]',
-  '[last()]',
-  '[@k]',
-  "[@k='1']",
-  '[@j=2]',
-  '[@j!=2]',
-  '[b]',
-  "[a='1']",
-  '[.=2]',
-  '[text()="2"]',
-  '[*/@k]',
-  "[local-name()='a']",
-  '[a[1]]',
-  "[b!='1']",
-);
-const step = fc
-  .tuple(
-    fc.constantFrom('a', 'b', '*', 'p:a', 'p:*'),
-    fc.array(predicate, { maxLength: 2, size: 'xsmall' }),
-    fc.boolean(),
-  )
-  .map(([name, predicates, plain]) => name + (plain ? '' : predicates.join('')));
-const path = fc
-  .tuple(
-    fc.constantFrom('', '/', '//', '//', './/', './'),
-    step,
-    fc.array(fc.tuple(fc.constantFrom('/', '//'), step), { maxLength: 2 }),
-    fc.constantFrom('', '', '', '/@id', '//@k', '/@p:k', '/@*', '/text()', '//text()'),
-  )
-  .map((parts) => parts.flat(2).join(''))
-  .filter((source) => compilePath(source).simple !== undefined);
-
-const run = (source, { tree, index }, given = scope) =>
-  compilePath(source)
-    .select(tree, index, given)
-    .map((item) => itemAt(tree, item));
-const runInFull = (source, { tree, index }) =>
-  compileFullPath(source)
-    .select(viewOf(tree, index), scope)
-    .map((item) => itemAt(tree, item));
-const named = (items) => items.map((item) => (typeof item === 'string' ? item : `<${item.attribute('id')}>`));
-
-describe('the two ways to run a path', () => {
-  test('agree on any document', () => {
-    let matched = 0;
-    const property = fc.property(document, path, (xml, source) => {
-      const [root] = parseXml(xml).elements();
-      const direct = named(run(source, root, scope));
-      matched += Math.sign(direct.length);
-      expect(direct).toEqual(named(runInFull(source, root)));
-    });
-    fc.assert(property, { ...SEED, numRuns: 3000 });
-    expect(matched).toBeGreaterThan(600);
-  });
-
-  test('agree with the xpath package on a real DOM, where no name needs the service namespace', () => {
-    const select = xpath.useNamespaces({ p: 'urn:p' });
-    const property = fc.property(
-      document,
-      path.filter((source) => !source.includes('@*')),
-      (xml, source) => {
-        const reference = select(source, new DOMParser().parseFromString(xml, 'text/xml').documentElement);
-        const found = run(source, parseXml(xml).elements()[0], { ...scope, namespace: '' });
-        expect(named(found)).toEqual(reference.map((node) => node.nodeValue ?? `<${node.getAttribute('id')}>`));
-      },
-    );
-    fc.assert(property, { ...SEED, numRuns: 1000 });
-  });
-
-  test('agree with the unadapted package on every axis', () => {
-    const axis = fc.constantFrom(
-      'ancestor',
-      'ancestor-or-self',
-      'child',
-      'descendant',
-      'following',
-      'following-sibling',
-      'parent',
-      'preceding',
-      'preceding-sibling',
-      'self',
-    );
-    const hop = fc.tuple(axis, step).map((parts) => parts.join('::'));
-    const full = fc
-      .tuple(hop, hop, predicate)
-      .map(([first, second, filter]) => `(//b/${first} | //p:a/${first}/${second})${filter}`);
-    const select = xpath.useNamespaces({ p: 'urn:p' });
-    const property = fc.property(document, full, (xml, source) => {
-      const reference = select(source, new DOMParser().parseFromString(xml, 'text/xml'));
-      const found = run(source, parseXml(xml), { ...scope, namespace: '' });
-      expect(named(found)).toEqual(reference.map((node) => `<${node.getAttribute('id')}>`));
-    });
-    fc.assert(property, { ...SEED, numRuns: 500 });
-  });
-
-  test('agree with a streamed reading', () => {
-    const streamable = path.filter((source) => source.startsWith('/') && !whyNotStreamable(compilePath(source).simple));
-    const property = fc.property(document, streamable, (xml, source) => {
-      const splitter = new RecordSplitter(compilePath(source).simple.steps, START, scope);
-      new TreeReader({}, { opened: (each) => splitter.opened(each), closed: (each) => splitter.closed(each) }).write(
-        xml,
-      );
-      expect(named(splitter.found.map(({ item, record }) => itemAt(record.tree, item)))).toEqual(
-        named(run(source, parseXml(xml), scope)),
-      );
-    });
-    fc.assert(property, { ...SEED, numRuns: 1500 });
-  });
-});
+import { parseXml } from '../../src/xml/read/reader.js';
+import { named, run, scope } from './paths.js';
 
 describe('the rest of XPath 1.0', () => {
   const [root] = parseXml(
@@ -176,7 +39,18 @@ describe('the rest of XPath 1.0', () => {
     expect(xpath.select('//i', new DOMParser().parseFromString('<i xmlns="urn:service"/>', 'text/xml'))).toEqual([]);
   });
 
-  test.each(['', 'a[', '//', 'a b', 'nope(1)', '$variable'])('refuses %j', (source) => {
+  test.each([
+    '',
+    'a[',
+    '//',
+    'a b',
+    'nope(1)',
+    'constructor(1)',
+    'concat(1)',
+    'substring()',
+    'string(1, 2)',
+    '$variable',
+  ])('refuses %j', (source) => {
     expect(() => run(source, root, scope)).toThrow(MappingError);
   });
 
@@ -187,4 +61,52 @@ describe('the rest of XPath 1.0', () => {
 
 test('a path is compiled once', () => {
   expect(compilePath('a/b')).toBe(compilePath('a/b'));
+});
+
+test('the cache of paths is bounded', () => {
+  const first = compilePath('a/b');
+  for (let id = 0; id < 1000; id += 1) compilePath(`a[@id='${id}']`);
+  expect(compilePath('a/b')).not.toBe(first);
+});
+
+test('last() counts among the names of its own step', () => {
+  const [root] = parseXml('<r><a id="1"/><b id="2"/><a id="3"/><b id="4"/><c id="5"/></r>').elements();
+  const found = ['a[last()]', 'b[last()]', '*[last()]', 'a[last()]'].flatMap((source) => named(run(source, root)));
+  expect(found).toEqual(['<3>', '<4>', '<5>', '<3>']);
+});
+
+describe('string functions', () => {
+  const [root] = parseXml('<r><n>0.3</n><n>-0.1</n><n>-0.2</n><t> Hi 😀\u00A0 there </t></r>').elements();
+  const tiny = '-0.000000000000000027755575615628914';
+
+  test.each([
+    ['sum(n)', tiny],
+    ['string(sum(n))', tiny],
+    ['concat("=", sum(n))', `=${tiny}`],
+    ['starts-with(sum(n), "-")', 'true'],
+    ['contains(sum(n), "0-")', 'false'],
+    ['substring-before(sum(n), ".")', '-0'],
+    ['substring-after(sum(n), "-")', tiny.slice(1)],
+    ['normalize-space(sum(n))', tiny],
+    ['0 - 1000000000000 * 1500000000000', '-1500000000000000000000000'],
+    ['concat(1 div 0, " ", -1 div 0, " ", 0 div 0, " ", -0, " ", true())', 'Infinity -Infinity NaN 0 true'],
+    ['string-length(t)', '13'],
+    ['count(t[string-length() = 13][normalize-space() = "Hi 😀\u00A0 there"][string() = .])', '1'],
+    ['substring(t, 5, 1)', '😀'],
+    ['substring(t, 8)', 'there '],
+    ['translate("a😀b😁", "😁😀ab", "x🍵")', '🍵x'],
+    ['translate("aba", "aab", "xyz")', 'xzx'],
+    ['substring-before("abc", "x")', ''],
+    ['substring-after("abc", "")', 'abc'],
+    // The examples of XPath 1.0, section 4.2.
+    ['substring("12345", 1.5, 2.6)', '234'],
+    ['substring("12345", 0, 3)', '12'],
+    ['substring("12345", 0 div 0, 3)', ''],
+    ['substring("12345", 0 div 0)', ''],
+    ['substring("12345", 1, 0 div 0)', ''],
+    ['substring("12345", -42, 1 div 0)', '12345'],
+    ['substring("12345", -1 div 0, 1 div 0)', ''],
+  ])('%s', (source, expected) => {
+    expect(run(source, root)).toEqual([expected]);
+  });
 });

@@ -1,4 +1,5 @@
 import { FlatTree } from '../tree/flat.js';
+import type { XmlName } from '../tree/names.js';
 import {
   ATTRIBUTE,
   CONTENT_END,
@@ -15,7 +16,8 @@ import {
 } from '../tree/rows.js';
 import { expandedName } from '../values/names.js';
 import { ATTRIBUTE_WEIGHT, DEFAULT_MAX_DEPTH, DEFAULT_MAX_NODES, tooDeep, tooManyNodes } from './limits.js';
-import { NameTable } from './name-table.js';
+import { errorAtElement } from './mistakes.js';
+import { BadName, NameTable } from './name-table.js';
 import type { Spelling } from './spelling.js';
 
 /** Up to this many attributes, comparing each pair is the quicker way to find a repeat. */
@@ -30,6 +32,8 @@ export interface ReadOptions {
   readonly ignoreDoctype?: boolean | undefined;
   /** Leave prefixes unresolved, so that they need not be declared. */
   readonly ignoreNamespaces?: boolean | undefined;
+  /** Report an undeclared prefix or a repeated attribute only when the element's namespace is asked for. */
+  readonly deferBadNames?: boolean | undefined;
   /** Read content that may have text and several elements at its top, under these prefixes. */
   readonly fragment?: ReadonlyMap<string, string> | undefined;
 }
@@ -45,6 +49,7 @@ export class TreeBuilder {
   readonly #names: NameTable;
   readonly #maxDepth: number;
   readonly #maxNodes: number;
+  readonly #defersBadNames: boolean;
   readonly #fail: (problem: string) => never;
   /** The last child so far of the innermost open element. */
   #previous = 0;
@@ -55,7 +60,8 @@ export class TreeBuilder {
 
   constructor(source: string, options: ReadOptions, fail: (problem: string) => never) {
     this.tree = new FlatTree(source, options.fragment !== undefined);
-    this.#names = new NameTable(this.tree, options.fragment, !options.ignoreNamespaces, fail);
+    this.#names = new NameTable(this.tree, options.fragment, !options.ignoreNamespaces);
+    this.#defersBadNames = options.deferBadNames === true;
     this.#maxDepth = options.maxDepth ?? DEFAULT_MAX_DEPTH;
     this.#maxNodes = options.maxNodes ?? DEFAULT_MAX_NODES;
     this.#fail = fail;
@@ -83,12 +89,17 @@ export class TreeBuilder {
     const { tree } = this;
     if (this.depth >= this.#maxDepth) throw tooDeep(this.#maxDepth);
     const node = this.#addChild(start, contentStart);
-    if (this.#declarations !== undefined) {
-      this.#names.enter(this.#declarations);
-      this.#declarations = undefined;
+    try {
+      if (this.#declarations !== undefined) this.#names.enter(this.#declarations);
+      if (this.#attributeCount > 0) this.#nameAttributes(node);
+      tree.set(node, NAME, this.#names.idOf(spelling));
+    } catch (error) {
+      if (!(error instanceof BadName)) throw error;
+      if (!this.#defersBadNames) this.#fail(error.message);
+      tree.set(node, NAME, tree.names.push(unusableName(spelling, tree, node, error.message)) - 1);
     }
-    if (this.#attributeCount > 0) this.#nameAttributes(node);
-    tree.set(node, NAME, this.#names.idOf(spelling));
+    this.#declarations = undefined;
+    this.#attributeCount = 0;
     tree.set(node, SCOPE, this.#names.scope);
     this.current = node;
     this.#previous = 0;
@@ -141,9 +152,9 @@ export class TreeBuilder {
       tree.set(node, NEXT, node + 1 < element ? node + 1 : 0);
     }
     tree.set(element, FIRST_ATTRIBUTE, first);
-    this.#attributeCount = 0;
     // saxes compares names as they are written. Two prefixes may still stand for one namespace.
-    if (this.#hasTwins(first, element)) this.#fail('an attribute is repeated under another prefix');
+    if (this.#hasTwins(first, element))
+      throw new BadName(`an attribute is repeated${this.#defersBadNames ? '' : ' under another prefix'}`);
   }
 
   #hasTwins(first: number, end: number): boolean {
@@ -166,4 +177,15 @@ export class TreeBuilder {
     this.nodes += weight;
     if (this.nodes > this.#maxNodes) throw tooManyNodes(this.#maxNodes);
   }
+}
+
+function unusableName({ qualified, prefix, localName }: Spelling, tree: FlatTree, node: number, why: string): XmlName {
+  return {
+    qualified,
+    prefix,
+    localName,
+    get namespace(): string {
+      throw errorAtElement(tree, node, 'Malformed XML', why);
+    },
+  };
 }

@@ -12,6 +12,13 @@ const PREDEFINED: ReadonlyMap<string, string> = new Map([
 /** Numbers the tables and scopes, so that a spelling can tell where it was resolved and need not hold that. */
 let serials = 0;
 
+/** A start tag breaks the rules of namespaces. */
+export class BadName extends Error {}
+
+function refuse(problem: string): never {
+  throw new BadName(problem);
+}
+
 interface Scope {
   readonly serial: number;
   /** Its index among the tree's scopes. */
@@ -34,22 +41,15 @@ export class NameTable {
   readonly #serial = ++serials;
   readonly #rows: Rows;
   readonly #inForce: Map<string, string | undefined>;
-  readonly #fail: (problem: string) => never;
   readonly #resolves: boolean;
   #scope: Scope;
 
   /** Unless it `resolves`, any name passes, and its prefix stands for its namespace. */
-  constructor(
-    rows: Rows,
-    inherited: ReadonlyMap<string, string> | undefined,
-    resolves: boolean,
-    fail: (problem: string) => never,
-  ) {
+  constructor(rows: Rows, inherited: ReadonlyMap<string, string> | undefined, resolves: boolean) {
     const declared = inherited ? new Map([...PREDEFINED, ...inherited]) : PREDEFINED;
     this.#rows = rows;
     this.#inForce = new Map(declared);
     this.#resolves = resolves;
-    this.#fail = fail;
     this.#scope = this.#createScope(declared, undefined, []);
   }
 
@@ -98,9 +98,9 @@ export class NameTable {
 
   #namespaceOf({ qualified, prefix, isLegal, isAttribute }: Spelling): string {
     if (!this.#resolves) return prefix;
-    if (!isLegal && qualified.includes(':')) this.#fail(`"${qualified}" is not a legal name`);
+    if (!isLegal && qualified.includes(':')) refuse(`"${qualified}" is not a legal name`);
     if (prefix === '') return isAttribute ? '' : (this.#inForce.get('') as string);
-    return this.#inForce.get(prefix) || this.#fail(`the prefix of "${qualified}" is not declared`);
+    return this.#inForce.get(prefix) || refuse(`the prefix of "${qualified}" is not declared`);
   }
 
   #checked(written: readonly string[]): Map<string, string> {
@@ -109,9 +109,9 @@ export class NameTable {
       const prefix = written[index] as string;
       const namespace = written[index + 1] as string;
       const isReserved = (prefix === 'xml') !== (namespace === XML_NS) || prefix === 'xmlns' || namespace === XMLNS_NS;
-      if (this.#resolves && prefix !== '' && !isPrefix(prefix)) this.#fail(`"${prefix}" is not a legal prefix`);
-      if (this.#resolves && isReserved) this.#fail('a reserved prefix or namespace is bound anew');
-      if (declared.has(prefix)) this.#fail('a prefix is declared twice');
+      if (this.#resolves && prefix !== '' && !isPrefix(prefix)) refuse(`"${prefix}" is not a legal prefix`);
+      if (this.#resolves && isReserved) refuse('a reserved prefix or namespace is bound anew');
+      if (declared.has(prefix)) refuse('a prefix is declared twice');
       declared.set(prefix, intern(namespace));
     }
     return declared;

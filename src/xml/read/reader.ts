@@ -1,12 +1,12 @@
 import type { SaxesParser } from 'saxes';
 import { brief } from '../../common/brief.js';
-import { ParseError } from '../../common/errors.js';
 import { detach, flatten } from '../../common/flatten.js';
 import type { FlatTree } from '../tree/flat.js';
 import { COMMENT, CUT_OFF, INSTRUCTION, STORED } from '../tree/rows.js';
 import { elementAt, type XmlElement } from '../tree/tree.js';
 import { type ReadOptions, TreeBuilder } from './builder.js';
 import { LeadingBlanks } from './leading-blanks.js';
+import { errorAt } from './mistakes.js';
 import { createSaxesParser, pendingText } from './saxes.js';
 import { scan } from './scanner.js';
 import { spellingOf } from './spelling.js';
@@ -188,6 +188,6 @@ export class TreeReader {
 
   #fail(problem: string): never {
     const { line, column } = this.#blanks?.placeOf(this.#parser.line, this.#parser.column) ?? this.#parser;
-    throw new ParseError(`Malformed XML at line ${line}, column ${column}: ${brief(problem, 200)}.`, { line, column });
+    throw errorAt(line, column, 'Malformed XML', brief(problem, 200));
   }
 }

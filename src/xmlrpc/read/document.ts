@@ -1,6 +1,8 @@
 import type { MatcherView, X2jOptions, XMLParser } from 'fast-xml-parser';
 import { ParseError } from '../../common/errors.js';
+import { detach } from '../../common/flatten.js';
 import packages from '../../common/packages.cjs';
+import { errorAtElement } from '../../xml/read/mistakes.js';
 import { parseXml, type ReadOptions as XmlOptions } from '../../xml/read/reader.js';
 import type { FlatTree } from '../../xml/tree/flat.js';
 import { unescapeText } from '../../xml/tree/unescape.js';
@@ -57,7 +59,7 @@ export function readResponse(xml: string, options: ReadOptions): { isFault: bool
   if (fault) return { isFault: true, value: fault.value };
   if (params && params.length <= 1) return { isFault: false, value: params[0] };
   const problem = params ? `it has ${params.length} results, and may have one` : 'it has neither <params> nor <fault>';
-  throw errorAtElement(tree, 0, problem);
+  throw invalidAt(tree, 0, problem);
 }
 
 /** fast-xml-parser's own validator lets much through. Apache's types often come under a prefix that is not declared. */
@@ -69,14 +71,14 @@ function readTree(tree: FlatTree, root: 'methodCall' | 'methodResponse', options
   try {
     return build(simplify(tree), new DocumentBuilder(root, options));
   } catch (error) {
-    throw error instanceof Violation ? errorAtElement(tree, error.index, error.message) : error;
+    throw error instanceof Violation ? invalidAt(tree, error.index, error.message) : error;
   }
 }
 
-/** fast-xml-parser leaves `&#65;` as it is. */
+/** fast-xml-parser leaves `&#65;` as it is, and gives pieces of the whole document. */
 function decode(text: string): string {
-  if (!text.includes('&')) return text;
-  return current?.aside ? (current.aside[Number(text.slice(1))] as string) : unescapeText(text);
+  if (!text.includes('&')) return detach(text);
+  return current?.aside ? (current.aside[Number(text.slice(1))] as string) : detach(unescapeText(text));
 }
 
 function build({ xml, aside }: SimpleRoot, builder: DocumentBuilder): RpcDocument {
@@ -96,20 +98,12 @@ function build({ xml, aside }: SimpleRoot, builder: DocumentBuilder): RpcDocumen
 }
 
 /** A `ParseError` at the start tag of an element, counted from 0. */
-function errorAtElement(tree: FlatTree, index: number, problem: string): ParseError {
+function invalidAt(tree: FlatTree, index: number, problem: string): ParseError {
   let element = tree.firstChild(0);
   for (let left = index; left > 0; left -= 1) {
     let next = isDom(tree, element) ? 0 : tree.firstChild(element);
     for (; next === 0; element = tree.parent(element)) next = tree.nextSibling(element);
     element = next;
   }
-  const before = tree.source.slice(0, tree.span(element).start);
-  let line = 1;
-  let lineStart = 0;
-  for (const { 0: lineEnd, index: at } of before.matchAll(/\r\n?|\n/g)) {
-    line += 1;
-    lineStart = at + lineEnd.length;
-  }
-  const column = before.length - lineStart + 1;
-  return new ParseError(`Invalid XML-RPC at line ${line}, column ${column}: ${problem}.`, { line, column });
+  return errorAtElement(tree, element, 'Invalid XML-RPC', problem);
 }

@@ -1,4 +1,4 @@
-import { flatten } from '../../common/flatten.js';
+import { detach, flatten } from '../../common/flatten.js';
 import type { FlatItem, FlatTree } from '../../xml/tree/flat.js';
 import { ELEMENT } from '../../xml/tree/rows.js';
 import { withLineFeeds } from '../../xml/tree/unescape.js';
@@ -59,7 +59,7 @@ export function isDom(tree: FlatTree, element: number): boolean {
 function contentOf(tree: FlatTree, element: number): FlatItem[] {
   if (isDom(tree, element)) {
     const { contentStart, contentEnd } = tree.span(element);
-    return [withLineFeeds(tree.source.slice(contentStart, contentEnd))];
+    return [detach(withLineFeeds(tree.source.slice(contentStart, contentEnd)))];
   }
   const content: FlatItem[] = [''];
   for (const child of tree.children(element)) {
