@@ -73,7 +73,12 @@ export function parseDocument(text: string): XmlElement {
   const end = text.lastIndexOf('>') + 1;
   const isCut = text.includes('<', end);
   try {
-    const options = { ignoreDoctype: true, maxNodes: Number.POSITIVE_INFINITY };
+    // A large WSDL defines thousands of things, and a flaw in one should not keep a program from using the others.
+    const options = {
+      ignoreDoctype: true,
+      maxNodes: Number.POSITIVE_INFINITY,
+      deferBadNames: text.length >= 16 * 1024,
+    };
     return parseXml(start + text.slice(before.length, isCut ? undefined : end), options).elements()[0] as XmlElement;
   } catch (error) {
     if (error instanceof ParseError) error.message += hasNote ? BROWSER_ADVICE : adviceFor(error, text);
