@@ -1,11 +1,14 @@
 export { type AddressingOptions, type AddressingVersion, addressing } from '../soap/addressing.js';
-export type { Pem } from './keys/read.js';
-export type { UnsignedPart, VerifyOptions } from './reply/options.js';
+export { type DecryptOptions, decrypt } from './decrypt.js';
+export { type EncryptOptions, encrypt } from './encrypt.js';
+export type { CertificateSource, KeyOptions, Pem, SigningFunction, SigningKeyOptions } from './keys/options.js';
+export type { UnsignedPart } from './reply/options.js';
 export type { SecurityHeaderOptions } from './request/header.js';
 export type { KeyReference } from './request/key-info.js';
 export type { SignatureOptions } from './request/options.js';
 export { type SignOptions, sign } from './sign.js';
 export type { DigestAlgorithm, SignatureAlgorithm } from './standards/algorithms.js';
+export type { EncryptionAlgorithm, KeyTransport } from './standards/ciphers.js';
 export { type TimestampOptions, timestamp } from './timestamp.js';
-export { type UsernameTokenOptions, usernameToken } from './username-token.js';
-export { verify } from './verify.js';
+export { type UsernameOnlyOptions, type UsernameTokenOptions, usernameToken } from './username-token.js';
+export { type VerifyOptions, verify } from './verify.js';

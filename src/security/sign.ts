@@ -1,15 +1,20 @@
 import { ValidationError } from '../common/errors.js';
 import type { SoapPlugin } from '../soap/plugin.js';
-import { checkOptions, flag, oneOf, optional, pem } from './check.js';
-import { type Pem, readCertificates, readPrivateKey } from './keys/read.js';
+import { isQualifiedName } from '../xml/values/names.js';
+import { checkOptions, flag, names, oneOf, optional, SIGNING_KEY_RULES } from './check.js';
+import type { Pem, SigningKeyOptions } from './keys/options.js';
+import { readSigningKey, type SigningKey } from './keys/read.js';
+import { familyOf } from './keys/signing.js';
 import { KEY_REFERENCES } from './request/key-info.js';
 import type { SignatureOptions } from './request/options.js';
+import type { Methods } from './request/signature.js';
 import { Signer } from './request/signer.js';
-import { HASHES } from './standards/algorithms.js';
+import { protectingPlugin } from './request/steps.js';
+import { DIGEST_METHODS, hashIn, SIGNATURE_METHODS } from './standards/algorithms.js';
 
-/** The options of `sign()`. */
+/** The options of `sign()` with a key file and a certificate file. For other keys, see `SigningKeyOptions`. */
 export interface SignOptions extends SignatureOptions {
-  /** Your RSA key. */
+  /** Your RSA or elliptic-curve key. */
   readonly privateKey: Pem;
   /** The key's X.509 certificate. Of a chain, the one that belongs to the key is used. */
   readonly certificate: Pem;
@@ -18,35 +23,56 @@ export interface SignOptions extends SignatureOptions {
 }
 
 /** A plugin that signs each request's Body, Timestamp and chosen headers. It runs after the others, wherever it is listed. */
-export function sign(options: SignOptions): SoapPlugin {
+export function sign(options: SigningKeyOptions & SignatureOptions): SoapPlugin {
   checkOptions('sign', options, {
-    privateKey: pem,
-    certificate: pem,
-    passphrase: optional((value) => typeof value === 'string', 'a string'),
+    ...SIGNING_KEY_RULES,
     keyReference: oneOf(KEY_REFERENCES),
-    headers: optional(
-      (value) => Array.isArray(value) && value.every((name) => typeof name === 'string'),
-      "a list of names, such as ['To']",
-    ),
+    headers: names,
+    optionalHeaders: names,
     body: flag,
     timestamp: flag,
-    algorithm: oneOf(HASHES.map((hash) => `rsa-${hash}`)),
-    digest: oneOf(HASHES),
+    protectToken: flag,
+    endorsing: flag,
+    signedToken: (value) =>
+      value && !isEndorsingToken(options)
+        ? "It needs endorsing: true, and the key reference 'binarySecurityToken' or 'pkiPath'."
+        : flag(value),
+    algorithm: oneOf(Object.keys(SIGNATURE_METHODS)),
+    digest: oneOf(Object.keys(DIGEST_METHODS)),
     canonicalization: oneOf(['exclusive', 'inclusive']),
+    prefixList: optional(
+      (value) => Array.isArray(value) && value.every(isPrefix),
+      "a list of prefixes, such as ['soap', '#default']",
+    ),
     mustUnderstand: flag,
   });
-  const { privateKey, certificate: chain, passphrase, ...settings } = options;
-  const key = readPrivateKey(privateKey, passphrase);
-  const certificate = readCertificates(chain, 'sign.certificate').find((each) => each.checkPrivateKey(key));
-  if (!certificate) {
-    throw new ValidationError("It does not belong to the private key. Pass your own certificate, not the server's.", {
-      path: 'sign.certificate',
+  const { privateKey, pfx, certificate, passphrase, ...settings } = options;
+  const key = readSigningKey(options, 'sign');
+  const signer = new Signer(key, methodsFor(key, settings), settings);
+  const identity = JSON.stringify(['sign', key.certificate[0].fingerprint256, settings]);
+  return protectingPlugin(identity, (draft) => signer.steps(draft));
+}
+
+function methodsFor({ certificate }: SigningKey, settings: SignatureOptions): Methods {
+  const family = familyOf(certificate[0].publicKey);
+  const { algorithm = `${family}-sha256`, digest = hashIn(algorithm), canonicalization, prefixList } = settings;
+  if (!algorithm.startsWith(family)) {
+    throw new ValidationError(`It does not fit the key. Use '${family}-${hashIn(algorithm)}'.`, {
+      path: 'sign.algorithm',
     });
   }
-  const signer = new Signer(key, certificate, settings);
-  return {
-    outermost: true,
-    identity: JSON.stringify(['sign', certificate.fingerprint256, settings]),
-    egress: (message) => signer.sign(message),
-  };
+  if (prefixList?.length && canonicalization === 'inclusive') {
+    throw new ValidationError('Inclusive canonicalization covers every prefix, so leave it out.', {
+      path: 'sign.prefixList',
+    });
+  }
+  return { algorithm, digest, canonicalization: { exclusive: canonicalization !== 'inclusive', prefixes: prefixList } };
+}
+
+function isEndorsingToken({ endorsing, keyReference = 'binarySecurityToken' }: SignatureOptions): boolean {
+  return endorsing === true && (keyReference === 'binarySecurityToken' || keyReference === 'pkiPath');
+}
+
+function isPrefix(value: unknown): boolean {
+  return value === '#default' || (typeof value === 'string' && isQualifiedName(value) && !value.includes(':'));
 }

@@ -1,4 +1,5 @@
 import { createHash, randomBytes } from 'node:crypto';
+import { types } from 'node:util';
 import { EnvelopeEditor } from '../soap/envelope-editor.js';
 import type { SoapPlugin } from '../soap/plugin.js';
 import { OutElement } from '../xml/write/element.js';
@@ -21,19 +22,28 @@ export interface UsernameTokenOptions extends SecurityHeaderOptions {
   readonly created?: boolean | undefined;
 }
 
+/** The options of `usernameToken()` for a token that only names the user. `nonce` and `created` default to false. */
+export type UsernameOnlyOptions = Omit<UsernameTokenOptions, 'password' | 'passwordType'>;
+
+type Settings = UsernameOnlyOptions & Partial<UsernameTokenOptions>;
+
 const text: Rule = (value) => (typeof value === 'string' ? illegalCharacterIn(value) : 'Expected a string.');
 
 /** A plugin that sends a UsernameToken, with a fresh Nonce and Created for each attempt. It replaces an earlier one. */
-export function usernameToken(options: UsernameTokenOptions): SoapPlugin {
-  checkOptions('usernameToken', options, {
+export function usernameToken(options: UsernameTokenOptions | UsernameOnlyOptions): SoapPlugin {
+  const settings: Settings = { ...options };
+  const { username, password, passwordType } = settings;
+  // `password: undefined` is more likely a variable that was not set.
+  const needsPassword = 'password' in settings || passwordType !== undefined;
+  checkOptions<Settings>('usernameToken', options, {
     username: (value) => (value === '' ? 'It is empty.' : text(value)),
-    password: (value) => (value instanceof Uint8Array && options.passwordType === 'digest' ? undefined : text(value)),
+    password: (value) =>
+      !needsPassword || (types.isUint8Array(value) && passwordType === 'digest') ? undefined : text(value),
     passwordType: oneOf(['text', 'digest']),
     nonce: flag,
     created: flag,
     mustUnderstand: flag,
   });
-  const settings = { ...options };
   const plugin: SoapPlugin = {
     egress(message) {
       const editor = new EnvelopeEditor(message.xml);
@@ -43,24 +53,27 @@ export function usernameToken(options: UsernameTokenOptions): SoapPlugin {
       message.xml = editor.toString();
     },
   };
-  const { username, password, passwordType = 'text' } = settings;
+  const secret = password === undefined ? null : Buffer.from(password).toString('base64');
   // Not enumerable, so that printing the plugin or the options around it shows no password.
   return Object.defineProperty(plugin, 'identity', {
-    value: JSON.stringify(['usernameToken', username, Buffer.from(password).toString('base64'), passwordType]),
+    value: JSON.stringify(['usernameToken', username, secret, passwordType ?? 'text']),
   });
 }
 
-function createToken(options: UsernameTokenOptions): OutElement {
-  const nonce = randomBytes(options.nonce === false ? 0 : 16);
-  const created = options.created === false ? '' : new Date().toISOString();
-  const isDigest = options.passwordType === 'digest';
-  const password = isDigest
-    ? createHash('sha1').update(nonce).update(created).update(options.password).digest('base64')
-    : String(options.password);
-  const token = new OutElement('wsse:UsernameToken', [
-    new OutElement('wsse:Username', [options.username]),
-    new OutElement('wsse:Password', [password]).set('Type', isDigest ? PASSWORD_DIGEST : PASSWORD_TEXT),
-  ]);
+function createToken({ username, password, passwordType, ...wanted }: Settings): OutElement {
+  const hasPassword = password !== undefined;
+  const nonce = randomBytes((wanted.nonce ?? hasPassword) ? 16 : 0);
+  const created = (wanted.created ?? hasPassword) ? new Date().toISOString() : '';
+  const token = new OutElement('wsse:UsernameToken', [new OutElement('wsse:Username', [username])]);
+  if (hasPassword) {
+    const isDigest = passwordType === 'digest';
+    const shown = isDigest
+      ? createHash('sha1').update(nonce).update(created).update(password).digest('base64')
+      : String(password);
+    token.children.push(
+      new OutElement('wsse:Password', [shown]).set('Type', isDigest ? PASSWORD_DIGEST : PASSWORD_TEXT),
+    );
+  }
   if (nonce.length > 0) {
     token.children.push(new OutElement('wsse:Nonce', [nonce.toString('base64')]).set('EncodingType', BASE64_BINARY));
   }

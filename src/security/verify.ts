@@ -1,43 +1,42 @@
-import type { KeyObject } from 'node:crypto';
-import type { IncomingSoapMessage, SoapPlugin } from '../soap/plugin.js';
-import { checkOptions, flag, milliseconds, pem, someOf } from './check.js';
-import { type Pem, readCertificates, requireRsa } from './keys/read.js';
-import type { VerifyOptions } from './reply/options.js';
+import type { SoapPlugin } from '../soap/plugin.js';
+import { certificates, checkOptions, flag, KEY_RULES, milliseconds, oneOf, someOf } from './check.js';
+import { withoutAuthorities } from './keys/certificate.js';
+import type { CertificateSource, Pem } from './keys/options.js';
+import { readCertificates, requireSigningKey } from './keys/read.js';
+import type { VerificationOptions } from './reply/options.js';
+import { receiving } from './reply/receiving.js';
 import { Verifier } from './reply/verifier.js';
 
-const asReceived = new WeakMap<IncomingSoapMessage, Pick<IncomingSoapMessage, 'xml' | 'attachments'>>();
+/** The options of `verify()`. */
+export interface VerifyOptions<Certificate = Pem | readonly Pem[]> extends VerificationOptions {
+  /** The server's own X.509 certificate, or several while it changes keys. One that a reply brings is never used. */
+  readonly certificate: Certificate;
+  /** Opens a PKCS#12 file that holds the certificate. Default: none. */
+  readonly passphrase?: string | undefined;
+}
 
 /**
  * A plugin that refuses, with a `SecurityError`, a reply that is unsigned, altered, expired or rearranged. Mapping sees
  * only what was signed. It runs before the other plugins, wherever it is listed.
  */
-export function verify(options: VerifyOptions): SoapPlugin {
+export function verify(options: VerifyOptions<CertificateSource>): SoapPlugin {
   checkOptions('verify', options, {
-    certificate: (value) => (Array.isArray(value) && value.length > 0 ? value.map(pem).find(Boolean) : pem(value)),
+    certificate: certificates,
+    passphrase: KEY_RULES.passphrase,
     allowUnsigned: someOf(['faults', 'empty', 'headers', 'attachments']),
     allowSha1: flag,
+    confirmation: oneOf(['optional', 'required', 'ignored']),
+    requireTimestamp: flag,
     maxAge: milliseconds(1000),
     clockSkew: milliseconds(0),
     expiryGrace: milliseconds(0),
   });
-  const { certificate, ...settings } = options;
-  const verifier = new Verifier([certificate].flat().flatMap(trustedKeys), settings);
-  return {
-    outermost: true,
-    ingress(message) {
-      // With a verify() on the service and one on the call, the first has taken the signature out.
-      const { xml, attachments } = asReceived.get(message) ?? message;
-      asReceived.set(message, { xml, attachments });
-      verifier.verify(Object.assign(message, { xml, attachments }));
-    },
-  };
-}
-
-/** A certificate often comes with its chain. The authorities in it vouch for the server, and do not speak for it. */
-function trustedKeys(source: Pem): KeyObject[] {
-  const path = 'verify.certificate';
-  const chain = readCertificates(source, path);
-  return chain
-    .filter(({ publicKey }) => !chain.some((other) => !other.publicKey.equals(publicKey) && other.verify(publicKey)))
-    .map(({ publicKey }) => requireRsa(publicKey, path));
+  const { certificate, passphrase, allowSha1 = false, ...settings } = options;
+  const origin = { plugin: 'verify', option: 'certificate', passphrase };
+  // An authority is trusted only if it is an entry of its own, and then only for what it signs itself.
+  const keys = [certificate]
+    .flat()
+    .flatMap((source) => withoutAuthorities(readCertificates(source, origin)))
+    .map(({ publicKey }) => requireSigningKey(publicKey, origin));
+  return { outermost: true, ingress: receiving({ verifier: new Verifier({ keys, allowSha1 }, settings) }) };
 }

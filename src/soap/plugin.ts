@@ -14,15 +14,22 @@ export interface OutgoingSoapMessage extends OutgoingMessage {
   /** The SOAP action, without quotes. */
   readonly action: string;
   /** What is sent beside the envelope. */
-  readonly attachments: readonly Attachment[];
+  attachments: readonly Attachment[];
+  /** @internal The attachments that go with `plainXml`. */
+  plainAttachments?: readonly Attachment[] | undefined;
+  /** @internal The call's plugins, for those that work together. */
+  readonly plugins?: readonly SoapPlugin[] | undefined;
 }
 
 /** A SOAP reply on its way in. */
 export interface IncomingSoapMessage extends IncomingMessage<OutgoingSoapMessage> {
   /** What came beside the envelope. */
   attachments: readonly ReceivedAttachment[];
-  /** @internal The call's limits, and the names to redact. */
-  readonly settings: ReadOptions & { readonly redact?: readonly string[] | undefined };
+  /** @internal The call's limits, its plugins, and the names to redact. */
+  readonly settings: ReadOptions & {
+    readonly plugins?: readonly SoapPlugin[] | undefined;
+    readonly redact?: readonly string[] | undefined;
+  };
 }
 
 /** A plugin for a `SoapService`. A plain `Plugin` is one too. */
@@ -32,6 +39,8 @@ export interface SoapPlugin extends Plugin<OutgoingSoapMessage, IncomingSoapMess
    * `ingress` it also serves `stream`. `outgoing` is absent when the reply came from the cache.
    */
   checkHeader?(header: XmlNode | undefined, outgoing: OutgoingSoapMessage | undefined): void;
+  /** @internal `stream` waits for the whole reply, so that `ingress` can run. */
+  readonly readsWholeReply?: boolean;
   /** @internal How attachments are sent. */
   readonly packaging?: 'mtom' | 'swa';
   /** @internal A WSDL client replaces the plugin by these plugins and options, which meet the chosen alternative. */

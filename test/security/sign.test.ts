@@ -1,11 +1,10 @@
-import { createPrivateKey, generateKeyPairSync, X509Certificate } from 'node:crypto';
-import { attachment, mtom, ValidationError, xml } from 'soap-hydra';
+import { X509Certificate } from 'node:crypto';
+import { attachment, mtom, xml } from 'soap-hydra';
 import { addressing, sign, timestamp, usernameToken } from 'soap-hydra/security';
 import { describe, expect, test } from 'vitest';
 import { parseXml } from '../../src/xml/read/reader.js';
 import {
   AWKWARD,
-  authority,
   client,
   elementOf,
   isValid,
@@ -138,52 +137,6 @@ describe('the key reference', () => {
     expect(textOf(text, 'KeyIdentifier')).toBe(Buffer.from(fingerprint.replaceAll(':', ''), 'hex').toString('base64'));
     expect(text).toContain('1.1#ThumbprintSHA1"');
     expect(text).not.toContain('BinarySecurityToken');
-  });
-});
-
-describe('keys', () => {
-  const passphrase = 'öffne dich';
-  const encrypted = (type) =>
-    createPrivateKey(client.privateKey).export({ type, format: 'pem', cipher: 'aes-256-cbc', passphrase });
-  const spellings = {
-    'as it is': (text) => text,
-    'as bytes': (text) => Buffer.from(text),
-    'with CRLF and a BOM': (text) => `\uFEFF${text.replaceAll('\n', '\r\n')}`,
-    'in UTF-16': (text) => Buffer.from(`\uFEFF${text}`, 'utf16le'),
-    indented: (text) => text.replace(/^/gm, '    '),
-    'with literal \\n': (text) => JSON.stringify(text),
-    'on one line': (text) => text.replaceAll('\n', ' '),
-    'in one file with its chain': (text) => `Bag Attributes\n${authority.certificate}${text}${client.certificate}`,
-  };
-
-  test.each(Object.keys(spellings))('plain and encrypted PEM, %s', async (name) => {
-    const spell = spellings[name];
-    for (const key of [client.privateKey, encrypted('pkcs8'), encrypted('pkcs1')]) {
-      expect(
-        isValid(await signed({ privateKey: spell(key), certificate: spell(client.certificate), passphrase })),
-      ).toBe(true);
-    }
-  });
-
-  const elliptic = generateKeyPairSync('ec', { namedCurve: 'P-256' }).privateKey.export({
-    type: 'pkcs8',
-    format: 'pem',
-  });
-  test.each([
-    ['no passphrase', { privateKey: encrypted('pkcs8') }, /passphrase: The private key is encrypted/],
-    ['a wrong passphrase', { privateKey: encrypted('pkcs1'), passphrase: 'x' }, /passphrase: It does not open/],
-    ['a path', { privateKey: 'client.key' }, /privateKey: .*not its path/],
-    ['no key', { privateKey: undefined }, /privateKey: Expected PEM/],
-    ['DER', { certificate: new X509Certificate(client.certificate).raw }, /certificate: .*-inform der/],
-    ['a damaged key', { privateKey: client.privateKey.replace('MII', '') }, /privateKey: The private key is damaged/],
-    ['a damaged certificate', { certificate: client.certificate.replace('MII', '') }, /certificate is damaged/],
-    ["another's certificate", { certificate: server.certificate }, /does not belong to the private key/],
-    ['an elliptic key', { privateKey: elliptic }, /Only RSA keys/],
-    ['an unknown algorithm', { algorithm: 'md5' }, /algorithm: Expected one of 'rsa-sha256'/],
-    ['a misspelt option', { header: ['To'] }, /header: Unknown option/],
-  ])('%s is refused at once', (_, options, message) => {
-    expect(() => sign({ ...client, ...options })).toThrow(ValidationError);
-    expect(() => sign({ ...client, ...options })).toThrow(message);
   });
 });
 

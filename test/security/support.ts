@@ -22,7 +22,7 @@ const keysOf = (name: string) => ({
   privateKey: readFileSync(keyFile(`${name}.key`), 'utf8'),
   certificate: readFileSync(keyFile(`${name}.crt`), 'utf8'),
 });
-export const [client, server, authority] = ['client', 'server', 'ca'].map(keysOf);
+export const [client, server, authority, elliptic] = ['client', 'server', 'ca', 'elliptic'].map(keysOf);
 
 /** A service with a hydra of its own. */
 export function shop(options = {}) {

@@ -46,6 +46,13 @@ describe('usernameToken', () => {
     expect(text).toContain('#PasswordDigest"');
   });
 
+  test('without a password it only names the user', async () => {
+    expect(namesIn(tokenOf(await envelope([usernameToken({ username: 'ann' })])))).toEqual(['Username']);
+    const dated = await envelope([usernameToken({ username: 'ann', nonce: true, created: true })]);
+    expect(namesIn(tokenOf(dated))).toEqual(['Username', 'Nonce', 'Created']);
+    expect(() => usernameToken({ username: 'ann', passwordType: 'digest' })).toThrow(/password: Expected a string/);
+  });
+
   test('Nonce and Created can be left out, of the digest too', async () => {
     const text = await envelope([usernameToken({ ...ann, passwordType: 'digest', nonce: false, created: false })]);
     expect(namesIn(tokenOf(text))).toEqual(['Username', 'Password']);
@@ -84,7 +91,7 @@ describe('usernameToken', () => {
 
   test.each([
     [undefined, /usernameToken: Expected an object/],
-    [{ username: 'ann' }, /password: Expected a string/],
+    [{ username: 'ann', password: undefined }, /password: Expected a string/],
     [{ ...ann, username: '' }, /username: It is empty/],
     [{ ...ann, password: 'hunter2\0' }, /U\+0000/],
     [{ ...ann, password: new Uint8Array(1) }, /password: Expected a string/],

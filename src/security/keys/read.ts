@@ -1,65 +1,85 @@
-import { createPrivateKey, type KeyObject, X509Certificate } from 'node:crypto';
-import { ValidationError } from '../../common/errors.js';
+import { type KeyObject, X509Certificate } from 'node:crypto';
+import { types } from 'node:util';
+import { type Chain, chainOf, withoutAuthorities } from './certificate.js';
+import { type Origin, openKeyFile, refusal } from './file.js';
+import type { CertificateSource, KeyOptions, SigningFunction, SigningKeyOptions } from './options.js';
 
-/** PEM text, or the bytes of a PEM file. */
-export type Pem = string | Uint8Array;
+const HOW_TO_PASS =
+  "Pass the file's content, not its path, and read a DER or PKCS#12 file as bytes, without an encoding.";
 
-const BLOCK = /-----BEGIN ([A-Z0-9 ]+)-----([\s\S]*?)-----END \1-----/g;
-/** The header lines of a key that is encrypted in OpenSSL's older way. */
-const ENCRYPTION_HEADER = /Proc-Type:\s*4,ENCRYPTED\s+DEK-Info:\s*(\S+)/;
-const HOW_TO_GET_PEM =
-  "Pass the file's content, not its path. Convert a .p12 or .pfx file with `openssl pkcs12`, and a DER file with `openssl x509 -inform der` or `openssl pkey -inform der`.";
-
-/** Every certificate in the text. */
-export function readCertificates(source: Pem, path: string): X509Certificate[] {
-  const blocks = blocksOf(source, /^(?:X509 |TRUSTED )?CERTIFICATE$/);
-  if (blocks.length === 0) {
-    throw new ValidationError(`It holds no whole "BEGIN CERTIFICATE" block. ${HOW_TO_GET_PEM}`, { path });
-  }
-  try {
-    return blocks.map((block) => new X509Certificate(block));
-  } catch (cause) {
-    throw new ValidationError('The certificate is damaged. Copy or export it again.', { path, cause });
-  }
+/** A key that has been read. It is itself a valid set of options, so a file need be opened only once. */
+export interface SigningKey {
+  readonly privateKey: KeyObject | SigningFunction;
+  readonly certificate: Chain;
 }
 
-export function readPrivateKey(source: Pem, passphrase: string | undefined): KeyObject {
-  const path = 'sign.privateKey';
-  const [block] = blocksOf(source, /PRIVATE KEY$/);
-  if (!block) throw new ValidationError(`It holds no whole "BEGIN PRIVATE KEY" block. ${HOW_TO_GET_PEM}`, { path });
-  const isEncrypted = /BEGIN ENCRYPTED|Proc-Type:/.test(block);
-  if (isEncrypted && passphrase === undefined) {
-    throw new ValidationError('The private key is encrypted, so it needs one.', { path: 'sign.passphrase' });
-  }
-  let key: KeyObject;
-  try {
-    key = createPrivateKey({ key: block, passphrase });
-  } catch (cause) {
-    throw isEncrypted
-      ? new ValidationError('It does not open the private key.', { path: 'sign.passphrase', cause })
-      : new ValidationError('The private key is damaged. Copy or export it again.', { path, cause });
-  }
-  return requireRsa(key, path);
-}
-
-export function requireRsa(key: KeyObject, path: string): KeyObject {
-  if (key.asymmetricKeyType === 'rsa') return key;
-  throw new ValidationError(`Only RSA keys are supported, and this one is of type ${key.asymmetricKeyType}.`, { path });
-}
-
-/**
- * The PEM blocks with a matching label, written anew. On its way through an editor, a YAML file or an environment
- * variable, PEM gets indented, saved as UTF-16, or has its line breaks turned into spaces or a literal `\n`.
- */
-function blocksOf(source: Pem, wanted: RegExp): string[] {
-  const text = (typeof source === 'string' ? source : Buffer.from(source).toString('latin1'))
-    .replaceAll('\0', '')
-    .replace(/\\[rn]/g, '\n');
-  return [...text.matchAll(BLOCK)].flatMap(([, label = '', content = '']) => {
-    if (!wanted.test(label)) return [];
-    const cipher = ENCRYPTION_HEADER.exec(content)?.[1];
-    const header = cipher ? `Proc-Type: 4,ENCRYPTED\nDEK-Info: ${cipher}\n\n` : '';
-    const base64 = content.replace(ENCRYPTION_HEADER, '').replace(/\s+/g, '');
-    return `-----BEGIN ${label}-----\n${header}${base64.replace(/.{1,64}/g, '$&\n')}-----END ${label}-----\n`;
+/** The certificates in an option, of which there is at least one. */
+export function readCertificates(source: CertificateSource, origin: Origin): X509Certificate[] {
+  return [source].flat().flatMap((each) => {
+    const found = each instanceof X509Certificate ? [each] : openKeyFile(each, origin).certificates();
+    if (found.length > 0) return found;
+    throw refusal(`It holds no whole certificate, in PEM, DER or PKCS#12. ${HOW_TO_PASS}`, origin);
   });
+}
+
+/** The private keys in the options, of which there is at least one, and the certificates in the same file. */
+export function readKeys(
+  { privateKey, pfx, passphrase }: KeyOptions,
+  plugin: string,
+): { keys: KeyObject[]; certificates(): X509Certificate[]; origin: Origin } {
+  const origin = { plugin, option: pfx ? 'pfx' : 'privateKey', passphrase };
+  const source = pfx ?? privateKey;
+  if (source === undefined) throw refusal('Expected PEM text, the bytes of a key file, or a KeyObject.', origin);
+  if (pfx && privateKey) throw refusal('Give either privateKey or pfx, not both.', origin);
+  if (types.isKeyObject(source)) {
+    if (source.type === 'private') return { keys: [source], certificates: () => [], origin };
+    throw refusal(`Expected a private key, and this KeyObject is ${source.type}.`, origin);
+  }
+  const { keys, certificates } = openKeyFile(source, origin);
+  const found = keys();
+  if (found.length > 0) return { keys: found, certificates, origin };
+  throw refusal(`It holds no whole private key, in PEM, DER or PKCS#12. ${HOW_TO_PASS}`, origin);
+}
+
+export function readSigningKey(options: SigningKeyOptions, plugin: string): SigningKey {
+  const { privateKey, pfx, certificate, passphrase } = options;
+  const origin = { plugin, option: 'certificate', passphrase };
+  const given = certificate === undefined ? undefined : readCertificates(certificate, origin);
+  const missing = 'The key comes without its certificate, so pass that too.';
+  if (typeof privateKey === 'function') {
+    if (pfx) throw refusal('Give either privateKey or pfx, not both.', { ...origin, option: 'pfx' });
+    if (!given) throw refusal(missing, origin);
+    const own = soleHolder(given, origin);
+    requireSigningKey(own.publicKey, origin);
+    return { privateKey, certificate: chainOf(own, given) };
+  }
+  const file = readKeys({ privateKey, pfx, passphrase }, plugin);
+  for (const key of file.keys) requireSigningKey(key, file.origin);
+  const chain = given ?? file.certificates();
+  if (chain.length === 0) throw refusal(missing, origin);
+  const [pair, ...others] = file.keys.flatMap((key) => {
+    const own = chain.find((each) => each.checkPrivateKey(key));
+    return own ? { privateKey: key, certificate: chainOf(own, chain) } : [];
+  });
+  if (!pair)
+    throw refusal("It does not belong to the private key. Pass your own certificate, not the server's.", origin);
+  if (others.length === 0) return pair;
+  throw refusal('The file holds several keys. Pass the certificate of the one to sign with.', origin);
+}
+
+/** Of a chain, the certificate that is no authority for another. */
+export function soleHolder(chain: readonly X509Certificate[], origin: Origin): X509Certificate {
+  const [holder, ...others] = withoutAuthorities(chain);
+  if (holder && others.every(({ publicKey }) => publicKey.equals(holder.publicKey))) return holder;
+  throw refusal('It holds the certificates of several keys. Pass only the one that is meant.', origin);
+}
+
+export function requireSigningKey(key: KeyObject, origin: Origin): KeyObject {
+  if (key.asymmetricKeyType === 'rsa' || key.asymmetricKeyType === 'ec') return key;
+  throw refusal(`Only RSA and ECDSA keys can sign, and this one is of type ${key.asymmetricKeyType}.`, origin);
+}
+
+export function requireRsa(key: KeyObject, origin: Origin): KeyObject {
+  if (key.asymmetricKeyType === 'rsa') return key;
+  throw refusal(`Encryption needs an RSA key, and this one is of type ${key.asymmetricKeyType}.`, origin);
 }

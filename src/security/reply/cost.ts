@@ -1,28 +1,37 @@
-import { SecurityError } from '../../common/errors.js';
-import type { XmlElement } from '../../xml/tree/tree.js';
+import type { Bindings, XmlElement } from '../../xml/tree/tree.js';
+import { tooCostly } from './errors.js';
 
-/** Canonicalization takes time with the square of an element's attributes and prefixes. */
+/** An element's attributes and prefixes are sorted for its canonical form. */
 export const MAX_NAMES = 1000;
-/** It may also repeat a namespace on every node that uses it, so a small reply could fill the memory. */
-const MAX_NAMESPACE_CHARACTERS = 200_000_000;
+/** That form may repeat a namespace on every node that uses it, so a small reply could keep a hash busy for minutes. */
+const MAX_EXCESS_CHARACTERS = 100_000_000;
+const USUAL_NAMESPACE_LENGTH = 256;
+/** The Header is looked at element by element. */
+const MAX_HEADER_NODES = 100_000;
 
 /** Refuses a reply that is within the reader's limits and would still stall its own verification. */
-export function refuseCostly(root: XmlElement): void {
-  let characters = 0;
-  const visit = (element: XmlElement, outerPrefixes: number): void => {
-    const { name, attributes, bindings, parent } = element;
-    const prefixes = outerPrefixes + (bindings === parent?.bindings ? 0 : bindings.declared.size);
-    if (attributes.length + prefixes > MAX_NAMES) {
+export function refuseCostly({ tree, index }: XmlElement): void {
+  let excess = 0;
+  const count = (node: number): void => {
+    excess += Math.max(tree.name(node).namespace.length - USUAL_NAMESPACE_LENGTH, 0);
+    if (excess > MAX_EXCESS_CHARACTERS) throw tooCostly('its namespaces are too long');
+  };
+  const visit = (node: number, outer: Bindings | undefined, outerPrefixes: number): void => {
+    const bindings = tree.bindings(node);
+    const prefixes = outerPrefixes + (bindings === outer ? 0 : bindings.declared.size);
+    let names = prefixes;
+    count(node);
+    for (let each = tree.firstAttribute(node); each !== 0; each = tree.nextAttribute(each), names += 1) count(each);
+    if (names > MAX_NAMES) {
       throw tooCostly(`an element has over ${MAX_NAMES} attributes and namespace declarations in scope`);
     }
-    characters += name.namespace.length;
-    for (const attribute of attributes) characters += attribute.name.namespace.length;
-    if (characters > MAX_NAMESPACE_CHARACTERS) throw tooCostly('its namespaces are too long');
-    for (const child of element.elements()) visit(child, prefixes);
+    for (let child = tree.firstChild(node); child !== 0; child = tree.nextSibling(child))
+      visit(child, bindings, prefixes);
   };
-  visit(root, 0);
+  visit(index, undefined, 0);
 }
 
-export function tooCostly(why: string): SecurityError {
-  return new SecurityError(`The reply is too costly to verify: ${why}.`);
+/** Nodes are numbered in the order in which they are read, so the Body's number counts those before it. */
+export function refuseHugeHeader(body: XmlElement): void {
+  if (body.index > MAX_HEADER_NODES) throw tooCostly(`its Header has over ${MAX_HEADER_NODES} elements and attributes`);
 }

@@ -2,10 +2,12 @@ import { SecurityError } from '../../common/errors.js';
 import type { XmlElement } from '../../xml/tree/tree.js';
 import { readDateTime } from '../../xml/values/dates.js';
 import { WSU_NS } from '../standards/namespaces.js';
-import { quote } from './signature.js';
+import { quote } from './errors.js';
 
-/** How `verify()` judges a reply's Timestamp. All are in milliseconds. */
+/** How `verify()` judges a reply's Timestamp. Times are in milliseconds. */
 export interface FreshnessOptions {
+  /** Refuse a reply without a signed Timestamp. Default: false. */
+  readonly requireTimestamp?: boolean | undefined;
   /** How long ago the reply may have been made. With it, a reply needs a signed Timestamp. Default: no limit. */
   readonly maxAge?: number | undefined;
   /** How far Created may lie ahead of this machine's clock. Default: 300,000. */
@@ -18,7 +20,7 @@ export interface FreshnessOptions {
 export function checkFreshness(
   timestamps: readonly XmlElement[],
   signed: ReadonlySet<XmlElement>,
-  { maxAge, clockSkew = 300_000, expiryGrace = 0 }: FreshnessOptions,
+  { requireTimestamp, maxAge, clockSkew = 300_000, expiryGrace = 0 }: FreshnessOptions,
 ): void {
   const now = Date.now();
   const refuse = (what: string, time: Date, option: string): never => {
@@ -32,6 +34,11 @@ export function checkFreshness(
     if (!created) continue;
     if (created.getTime() > now + clockSkew) refuse('claims to be created at', created, 'clockSkew');
     if (maxAge !== undefined && now - created.getTime() > maxAge) refuse('was created at', created, 'maxAge');
+  }
+  if (requireTimestamp && !timestamps.some((each) => signed.has(each))) {
+    throw new SecurityError(
+      'The reply has no signed Timestamp. To accept that, leave out requireTimestamp in verify().',
+    );
   }
   if (maxAge === undefined || timestamps.some((each) => signed.has(each) && timeIn(each, 'Created'))) return;
   throw new SecurityError('The reply has no signed Timestamp with a Created, so its age cannot be held to maxAge.');

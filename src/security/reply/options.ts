@@ -1,4 +1,3 @@
-import type { Pem } from '../keys/read.js';
 import type { FreshnessOptions } from './freshness.js';
 
 /**
@@ -7,10 +6,8 @@ import type { FreshnessOptions } from './freshness.js';
  */
 export type UnsignedPart = 'faults' | 'empty' | 'headers' | 'attachments';
 
-/** The options of `verify()`. */
-export interface VerifyOptions extends FreshnessOptions {
-  /** The server's own X.509 certificate, or several while it changes keys. One that a reply brings is never used. */
-  readonly certificate: Pem | readonly Pem[];
+/** What `verify()` asks of a reply. */
+export interface VerificationOptions extends FreshnessOptions {
   /**
    * What to let through without a signature. Otherwise unsigned header blocks are removed, and the others are a
    * `SecurityError`. Default: none.
@@ -18,4 +15,9 @@ export interface VerifyOptions extends FreshnessOptions {
   readonly allowUnsigned?: readonly UnsignedPart[] | undefined;
   /** Accept signatures and digests that use SHA-1. Default: false. */
   readonly allowSha1?: boolean | undefined;
+  /**
+   * A SignatureConfirmation that is not for the request's signature is refused, unless this is `'ignored'`. `'required'`
+   * also refuses a reply without a signed one. Default: `'optional'`.
+   */
+  readonly confirmation?: 'optional' | 'required' | 'ignored' | undefined;
 }

@@ -1,82 +1,112 @@
-import { createHash, type KeyObject, verify as verifyBytes } from 'node:crypto';
+import type { KeyObject } from 'node:crypto';
 import { SecurityError } from '../../common/errors.js';
 import type { XmlElement } from '../../xml/tree/tree.js';
 import { readBase64 } from '../../xml/values/values.js';
+import { familyOf, isSignedBy } from '../keys/signing.js';
 import {
-  ALGORITHMS,
+  DIGEST_METHODS,
   type DigestAlgorithm,
   ENVELOPED_SIGNATURE,
   EXCLUSIVE_C14N,
-  HASHES,
+  hashIn,
   INCLUSIVE_C14N,
+  nameOf,
+  SIGNATURE_METHODS,
 } from '../standards/algorithms.js';
 import { type Canonicalization, canonicalize } from '../standards/canonical.js';
-import { DS_NS } from '../standards/namespaces.js';
-import { MAX_NAMES, tooCostly } from './cost.js';
+import { DS_NS, STR_TRANSFORM, WSSE_NS } from '../standards/namespaces.js';
+import { MAX_NAMES } from './cost.js';
+import { quote, tooCostly } from './errors.js';
 
 /** What a signature says about one part of a reply. */
 export interface Reference {
   readonly id: string;
-  /** Whether the element has the digest that was signed. */
-  matches(element: XmlElement): boolean;
+  readonly hash: DigestAlgorithm;
+  readonly digest: Uint8Array;
+  readonly canonicalization: Canonicalization;
+  /** Whether the Id is that of a SecurityTokenReference, and the digest that of the token which it names. */
+  readonly isIndirect: boolean;
 }
 
-/**
- * The references of a `ds:Signature`, or `undefined` if none of the keys made it. KeyInfo is never read: it is the
- * sender's own claim.
- */
-export function authenticReferences(
+/** A signature that a trusted key has made. */
+export interface Signature {
+  readonly references: readonly Reference[];
+  /** Why each further reference cannot be checked. What those cover counts as unsigned. */
+  readonly unreadable: readonly SecurityError[];
+}
+
+/** Reads a `ds:Signature`, and gives `undefined` if none of the keys made it. KeyInfo is the sender's own claim. */
+export function readSignature(
   signature: XmlElement,
   keys: readonly KeyObject[],
   allowSha1: boolean,
-): Reference[] | undefined {
+): Signature | undefined {
   const signedInfo = only(signature, 'SignedInfo');
-  const hash = hashOf(only(signedInfo, 'SignatureMethod'), 'signature', allowSha1);
-  const method = canonicalizationOf(only(signedInfo, 'CanonicalizationMethod'));
-  const canonical = Buffer.from(canonicalize(signedInfo, method));
-  const value = bytesOf(only(signature, 'SignatureValue'));
-  if (!keys.some((key) => verifyBytes(hash, canonical, key, value))) return undefined;
-  return childrenNamed(signedInfo, 'Reference').map((reference) => readReference(reference, allowSha1));
+  const algorithm = algorithmIn(only(signedInfo, 'SignatureMethod'), SIGNATURE_METHODS);
+  const pieces: Buffer[] = [];
+  canonicalize(signedInfo, canonicalizationOf(only(signedInfo, 'CanonicalizationMethod')), {
+    update: (text) => pieces.push(Buffer.from(text)),
+  });
+  const [canonical, value] = [Buffer.concat(pieces), bytesOf(only(signature, 'SignatureValue'))];
+  const fitting = keys.filter((key) => algorithm.startsWith(familyOf(key)));
+  if (!fitting.some((key) => isSignedBy(key, hashIn(algorithm), canonical, value))) return undefined;
+
+  const read = childrenNamed(signedInfo, 'Reference').map((reference) => orRefusal(() => readReference(reference)));
+  const references = read.filter((each): each is Reference => !(each instanceof SecurityError));
+  if (!allowSha1 && hashIn(algorithm) === 'sha1') throw weak('signature');
+  if (!allowSha1 && references.some(({ hash }) => hash === 'sha1')) throw weak('digest');
+  return { references, unreadable: read.filter((each) => each instanceof SecurityError) };
 }
 
-function readReference(reference: XmlElement, allowSha1: boolean): Reference {
+/** The result of a check, or the `SecurityError` that it throws. */
+export function orRefusal<Result>(check: () => Result): Result | SecurityError {
+  try {
+    return check();
+  } catch (error) {
+    if (error instanceof SecurityError) return error;
+    throw error;
+  }
+}
+
+function readReference(reference: XmlElement): Reference {
   const uri = reference.attribute('URI') ?? '';
-  if (!/^#[^(]+$/.test(uri)) throw unsupported(`the reference ${quote(uri)}`, 'Only references by Id are');
-  const hash = hashOf(only(reference, 'DigestMethod'), 'digest', allowSha1);
+  const id = /^#([^(]+)$/.exec(uri)?.[1] ?? /^#xpointer\(id\(['"]([^'"]+)['"]\)\)$/.exec(uri)?.[1];
+  if (id === undefined) throw unsupported(`the reference ${quote(uri)}`, 'Only references by Id are');
+  const hash = algorithmIn(only(reference, 'DigestMethod'), DIGEST_METHODS);
   const digest = bytesOf(only(reference, 'DigestValue'));
   // No part that may be signed holds the signature, so there is nothing for the enveloped transform to take out.
   const [transform, another] = childrenNamed(reference, 'Transforms')
     .flatMap((list) => list.elements())
-    .filter((each) => algorithmOf(each) !== ENVELOPED_SIGNATURE);
-  const method = transform ? canonicalizationOf(transform) : { exclusive: false };
-  if (another) throw unsupported(`the further transform ${quote(algorithmOf(another))}`, 'One canonicalization is');
-  return {
-    id: uri.slice(1),
-    matches: (element) => createHash(hash).update(canonicalize(element, method)).digest().equals(digest),
-  };
+    .filter((each) => uriOf(each) !== ENVELOPED_SIGNATURE);
+  const isIndirect = transform !== undefined && uriOf(transform) === STR_TRANSFORM;
+  const parameters = isIndirect ? transform.child(WSSE_NS, 'TransformationParameters') : undefined;
+  const method = parameters ? only(parameters, 'CanonicalizationMethod') : transform;
+  const canonicalization = method ? canonicalizationOf(method) : { exclusive: false };
+  if (another) throw unsupported(`the further transform ${quote(uriOf(another))}`, 'One canonicalization is');
+  return { id, hash, digest, canonicalization, isIndirect };
 }
 
 function canonicalizationOf(method: XmlElement): Canonicalization {
   // A reference by Id leaves out comments even where the algorithm would keep them.
-  const algorithm = algorithmOf(method);
+  const algorithm = uriOf(method);
   if (algorithm === INCLUSIVE_C14N || algorithm === `${INCLUSIVE_C14N}#WithComments`) return { exclusive: false };
   if (algorithm !== EXCLUSIVE_C14N && algorithm !== `${EXCLUSIVE_C14N}WithComments`) {
     throw unsupported(`the transform ${quote(algorithm)}`, 'Exclusive and inclusive canonicalization 1.0 are');
   }
   const list = method.child(EXCLUSIVE_C14N, 'InclusiveNamespaces')?.attribute('PrefixList');
-  const prefixes = list?.match(/\S+/g) ?? [];
+  const prefixes =
+    list
+      ?.trim()
+      .split(/\s+/, MAX_NAMES + 1)
+      .filter(Boolean) ?? [];
   if (prefixes.length > MAX_NAMES) throw tooCostly(`a PrefixList has over ${MAX_NAMES} entries`);
   return { exclusive: true, prefixes };
 }
 
-function hashOf(method: XmlElement, use: 'signature' | 'digest', allowSha1: boolean): DigestAlgorithm {
-  const algorithm = algorithmOf(method);
-  const hash = HASHES.find((name) => ALGORITHMS[name][use] === algorithm);
-  if (!hash) throw unsupported(`the algorithm ${quote(algorithm)}`, 'RSA with SHA-256, SHA-384 or SHA-512 is');
-  if (hash !== 'sha1' || allowSha1) return hash;
-  throw new SecurityError(
-    `The reply's ${use} uses SHA-1, which is weak. If the server can do no better, pass allowSha1: true to verify().`,
-  );
+function algorithmIn<Name extends string>(method: XmlElement, known: Readonly<Record<Name, string>>): Name {
+  const name = nameOf(known, uriOf(method));
+  if (name) return name;
+  throw unsupported(`the algorithm ${quote(uriOf(method))}`, 'RSA and ECDSA with SHA-256, SHA-384 or SHA-512 are');
 }
 
 function childrenNamed(parent: XmlElement, localName: string): XmlElement[] {
@@ -95,15 +125,16 @@ function bytesOf(element: XmlElement): Uint8Array {
   throw new SecurityError(`The reply's signature is malformed: its ${element.name.localName} is not base64.`);
 }
 
-function algorithmOf(element: XmlElement): string {
+function uriOf(element: XmlElement): string {
   return element.attribute('Algorithm') ?? '';
+}
+
+function weak(what: string): SecurityError {
+  return new SecurityError(
+    `The reply's ${what} uses SHA-1, which is weak. If the server can do no better, pass allowSha1: true to verify().`,
+  );
 }
 
 function unsupported(what: string, supported: string): SecurityError {
   return new SecurityError(`The reply's signature cannot be checked: it uses ${what}. ${supported} supported.`);
-}
-
-/** Text of the reply, fit for a message. */
-export function quote(text: string): string {
-  return JSON.stringify(text.slice(0, 150));
 }

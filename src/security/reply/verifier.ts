@@ -1,60 +1,73 @@
-import type { KeyObject } from 'node:crypto';
 import { SecurityError } from '../../common/errors.js';
 import { isSuccess } from '../../service/diagnose.js';
 import { refuseStrayReply } from '../../soap/addressing.js';
+import { isEncrypted, refuseEncrypted, stillEncrypted } from '../../soap/encrypted.js';
 import { readFault } from '../../soap/fault.js';
 import { isFault } from '../../soap/parts.js';
 import type { IncomingSoapMessage } from '../../soap/plugin.js';
 import { isReplayed } from '../../soap/replay.js';
-import { parseXml } from '../../xml/read/reader.js';
-import type { XmlElement } from '../../xml/tree/tree.js';
-import { REDACTED } from '../../xml/write/redact.js';
-import { serialize } from '../../xml/write/serialize.js';
-import { WSU_NS } from '../standards/namespaces.js';
+import { WSU_NS, XENC_NS } from '../standards/namespaces.js';
+import { checkConfirmations } from './confirmation.js';
+import type { Decryptor } from './decryptor.js';
+import { quote } from './errors.js';
 import { checkFreshness } from './freshness.js';
-import type { UnsignedPart, VerifyOptions } from './options.js';
-import { authenticReferences, quote } from './signature.js';
-import { isWithin, rearranged, SignedReply } from './signed-reply.js';
-
-/** Each costs an RSA operation before anything is known of the sender. */
-const MAX_SIGNATURES = 8;
-
-/** A reply, and the parts of it that a trusted key has signed. */
-interface Proof {
-  readonly reply: SignedReply;
-  readonly signed: ReadonlySet<XmlElement>;
-}
+import type { UnsignedPart, VerificationOptions } from './options.js';
+import { isWithin } from './places.js';
+import { type Proof, prove, type Trust } from './proof.js';
+import { orRefusal } from './signature.js';
+import { SignedReply } from './signed-reply.js';
 
 /** Holds replies to a set of keys, and cuts them down to what those have signed. */
 export class Verifier {
   constructor(
-    private readonly keys: readonly KeyObject[],
-    private readonly settings: Omit<VerifyOptions, 'certificate'>,
+    private readonly trust: Trust,
+    private readonly settings: VerificationOptions,
   ) {}
 
-  verify(message: IncomingSoapMessage): void {
+  /** Decrypts as much as it takes to find the reply as it was signed. What was encrypted before that is left. */
+  verify(message: IncomingSoapMessage, decryptor: Decryptor | undefined): void {
     // What is no envelope in an error status goes on to become an HttpError, which may be retried.
     if (!/\S/.test(message.xml)) {
       if (!isSuccess(message.response.status)) return;
       if (!this.#allows('empty')) throw refusal('The reply is empty, and so not signed', 'empty');
-      this.#keepSignedAttachments(message, undefined);
+      this.#keepSignedAttachments(message, { signed: new Set(), includes: new Map() });
       return;
     }
-    const received = read(message);
-    if (received.signatures.length === 0) {
-      this.#judgeUnsigned(received, message);
-      return;
-    }
-    const proof = this.#prove(received, message);
-    const { reply, signed } = proof;
-    if (!isReplayed(message.response)) {
-      const timestamps = reply.tokens.filter((token) => token.is(WSU_NS, 'Timestamp'));
-      checkFreshness(timestamps, signed, this.settings);
+    while (!this.#settle(message, decryptor));
+  }
+
+  /** Judges the reply as it is, or decrypts one more layer of it and gives false. */
+  #settle(message: IncomingSoapMessage, decryptor: Decryptor | undefined): boolean {
+    const reply = new SignedReply(message.xml, message.settings);
+    if (decryptor) decryptor.note(reply.parts);
+    else refuseEncrypted(reply.parts.header, reply.parts.body);
+    const proof = orRefusal(() => prove(reply, message, this.trust));
+    if (proof && !(proof instanceof SecurityError)) this.#accept(reply, proof, message);
+    else if (decryptor?.decryptLayer(reply.parts)) return false;
+    else if (!decryptor && reply.tokens.some(({ name }) => isEncrypted(name))) throw stillEncrypted();
+    else if (proof) throw proof;
+    else this.#judgeUnsigned(reply, message);
+    return true;
+  }
+
+  #accept(reply: SignedReply, proof: Proof, message: IncomingSoapMessage): void {
+    const { tokens, blocks } = reply;
+    const { signed } = proof;
+    const { response, outgoing } = message;
+    const { confirmation = 'optional' } = this.settings;
+    if (!isReplayed(response)) {
+      checkFreshness(
+        tokens.filter((token) => token.is(WSU_NS, 'Timestamp')),
+        signed,
+        this.settings,
+      );
       // An unsigned RelatesTo is about to go. It proves nothing, but it can still show a mix-up.
-      refuseStrayReply(reply.blocks, message.outgoing);
+      refuseStrayReply(blocks, outgoing);
+      if (outgoing && confirmation !== 'ignored')
+        checkConfirmations(tokens, signed, outgoing, confirmation === 'required');
     }
     this.#keepSignedAttachments(message, proof);
-    message.xml = reply.reduce(signed, this.#allows('headers'));
+    message.xml = reply.reduce(new Set([...signed, ...(this.#allows('headers') ? blocks : [])]), proof.includes);
   }
 
   #judgeUnsigned({ parts }: SignedReply, message: IncomingSoapMessage): void {
@@ -70,63 +83,19 @@ export class Verifier {
     );
   }
 
-  #prove(reply: SignedReply, message: IncomingSoapMessage): Proof {
-    if (message.attachments.length === 0) return { reply, signed: this.#signedParts(reply, message) };
-    try {
-      reply.inline(message.attachments);
-      return { reply, signed: this.#signedParts(reply, message) };
-    } catch (error) {
-      // Some servers sign the xop:Include itself. The envelope is then sound, and the attachments are unsigned.
-      try {
-        const literal = read(message);
-        return { reply: literal, signed: this.#signedParts(literal, message) };
-      } catch {
-        throw error;
-      }
-    }
-  }
-
-  /** The parts under the one signature that covers the Body. Adding up several would let two replies be spliced. */
-  #signedParts(reply: SignedReply, { response }: IncomingSoapMessage): Set<XmlElement> {
-    const { signatures, parts } = reply;
-    if (signatures.length > MAX_SIGNATURES) throw rearranged(`it has ${signatures.length} signatures`);
-    const authentic = signatures
-      .map((signature) => authenticReferences(signature, this.keys, this.settings.allowSha1 ?? false))
-      .filter((references) => references !== undefined);
-    const references = authentic.find((each) => each.some(({ id }) => reply.find(id) === parts.body)) ?? authentic[0];
-    if (!references) {
-      throw new SecurityError(
-        "The reply's signature was altered, or made with another key. Check that verify() has the server's current signing certificate.",
-      );
-    }
-    const signed = new Set(references.map(({ id }) => reply.find(id)));
-    if (!signed.has(parts.body)) throw new SecurityError('The reply was rearranged, or its Body is not signed.');
-    reply.checkPlaces(signed);
-    for (const { id, matches } of references) {
-      const element = reply.find(id);
-      if (matches(element) || (isReplayed(response) && serialize(element).includes(REDACTED))) continue;
-      throw new SecurityError(`The reply was altered: its ${element.name.localName} is not the one that was signed.`);
-    }
-    return signed;
-  }
-
-  #keepSignedAttachments(message: IncomingSoapMessage, proof: Proof | undefined): void {
-    if (this.#allows('attachments')) return;
-    const loose = message.attachments.find((part) => !proof?.reply.holderOf(part));
-    if (loose) throw refusal(`The reply's attachment ${quote(loose.id)} is not signed`, 'attachments');
-    // The rest belong to unsigned header blocks, and go with them.
-    message.attachments = message.attachments.filter(
-      (part) => proof && isWithin(proof.reply.holderOf(part), proof.signed),
-    );
+  #keepSignedAttachments(message: IncomingSoapMessage, { signed, includes }: Proof): void {
+    const isAllowed = this.#allows('attachments');
+    message.attachments = message.attachments.filter(({ id, bytes }) => {
+      const include = includes.get(bytes);
+      if (!include && !isAllowed) throw refusal(`The reply's attachment ${quote(id)} is not signed`, 'attachments');
+      // Ciphertext is of no use to the caller, and what belongs to an unsigned header block goes with that.
+      return !include?.parent?.is(XENC_NS, 'CipherValue') && (isAllowed || isWithin(include, signed));
+    });
   }
 
   #allows(part: UnsignedPart): boolean {
     return this.settings.allowUnsigned?.includes(part) ?? false;
   }
-}
-
-function read({ xml, settings }: IncomingSoapMessage): SignedReply {
-  return new SignedReply(parseXml(xml, settings));
 }
 
 function refusal(problem: string, part: UnsignedPart): SecurityError {

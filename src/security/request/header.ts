@@ -20,24 +20,30 @@ export function securityHeader(editor: EnvelopeEditor): XmlElement | undefined {
 
 /**
  * Puts children in the Security header, which is created if need be. They may use the prefixes `wsse` and `wsu`.
- * A Timestamp goes first, where strict servers want it.
+ * A Timestamp goes first, where strict servers want it, and those that are `leading` come next.
  */
 export function addToSecurityHeader(
   editor: EnvelopeEditor,
   children: OutElement[],
   { mustUnderstand = true }: SecurityHeaderOptions,
+  leading: OutElement[] = [],
 ): void {
   const security = securityHeader(editor);
   if (!security) {
-    const block = new OutElement('wsse:Security', children).set('xmlns:wsse', WSSE_NS).set('xmlns:wsu', WSU_NS);
+    const block = new OutElement('wsse:Security', [...leading, ...children])
+      .set('xmlns:wsse', WSSE_NS)
+      .set('xmlns:wsu', WSU_NS);
     editor.addBlock(block, mustUnderstand);
     return;
   }
   if (!mustUnderstand) editor.removeAttribute(security, editor.envelope.name.namespace, 'mustUnderstand');
-  for (const child of children) {
+  const [first] = security.elements();
+  for (const child of [...leading, ...children]) {
     if (security.resolve('wsse:name')?.namespace !== WSSE_NS) child.set('xmlns:wsse', WSSE_NS);
     if (security.resolve('wsu:name')?.namespace !== WSU_NS) child.set('xmlns:wsu', WSU_NS);
     if (child.name === 'wsu:Timestamp') editor.prepend(security, child);
-    else editor.append(security, child);
+    else if (!leading.includes(child)) editor.append(security, child);
+    else if (first?.is(WSU_NS, 'Timestamp')) editor.insertAfter(first, child);
+    else editor.prepend(security, child);
   }
 }

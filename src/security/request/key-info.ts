@@ -1,41 +1,81 @@
 import { createHash, type X509Certificate } from 'node:crypto';
 import { OutElement } from '../../xml/write/element.js';
-import { BASE64_BINARY, THUMBPRINT_SHA1, X509_V3 } from '../standards/namespaces.js';
+import { type Chain, issuerName, pkiPath, subjectKeyIdentifier } from '../keys/certificate.js';
+import {
+  BASE64_BINARY,
+  THUMBPRINT_SHA1,
+  WSSE11_NS,
+  X509_KEY_IDENTIFIER,
+  X509_PKI_PATH,
+  X509_V3,
+} from '../standards/namespaces.js';
 
-/** How a signature tells the server which certificate made it. Only `'binarySecurityToken'` sends the certificate. */
-export type KeyReference = 'binarySecurityToken' | 'issuerSerial' | 'thumbprint';
+/**
+ * How a message tells the server which certificate is meant. `'binarySecurityToken'` sends it as a token, `'pkiPath'`
+ * with its chain, and `'certificate'` inside the reference. The others name one that the server already has.
+ */
+export type KeyReference =
+  'binarySecurityToken' | 'pkiPath' | 'certificate' | 'issuerSerial' | 'thumbprint' | 'subjectKeyIdentifier';
 
-export const KEY_REFERENCES: readonly KeyReference[] = ['binarySecurityToken', 'issuerSerial', 'thumbprint'];
-
-export function binarySecurityToken(certificate: X509Certificate, id: string): OutElement {
-  return new OutElement('wsse:BinarySecurityToken', [certificate.raw.toString('base64')])
-    .set('EncodingType', BASE64_BINARY)
-    .set('ValueType', X509_V3)
-    .set('wsu:Id', id);
+/** A certificate as a message mentions it. */
+export interface CertificateMention {
+  /** The BinarySecurityToken, where one is sent. */
+  readonly token?: OutElement;
+  /** The SecurityTokenReference. */
+  readonly reference: OutElement;
 }
 
-export function keyInfo(kind: KeyReference, certificate: X509Certificate, tokenId: string): OutElement {
-  const reference =
-    kind === 'binarySecurityToken'
-      ? new OutElement('wsse:Reference').set('URI', `#${tokenId}`).set('ValueType', X509_V3)
-      : (kind === 'thumbprint' ? thumbprint : issuerSerial)(certificate);
-  return new OutElement('ds:KeyInfo', [new OutElement('wsse:SecurityTokenReference', [reference])]);
+const MENTIONS: Readonly<Record<KeyReference, (chain: Chain, tokenId: string) => CertificateMention>> = {
+  binarySecurityToken: ([{ raw }], id) => asToken(X509_V3, raw, id),
+  pkiPath(chain, id) {
+    const mention = asToken(X509_PKI_PATH, pkiPath(chain), id);
+    withTokenType(mention.reference, X509_PKI_PATH);
+    return mention;
+  },
+  certificate: ([{ raw }]) => byIdentifier(X509_V3, raw),
+  issuerSerial: ([certificate]) => ({ reference: tokenReference(issuerSerial(certificate)) }),
+  // The profile fixes SHA-1 here. It only names the certificate, and protects nothing.
+  thumbprint: ([{ raw }]) => byIdentifier(THUMBPRINT_SHA1, createHash('sha1').update(raw).digest()),
+  subjectKeyIdentifier: ([certificate]) => byIdentifier(X509_KEY_IDENTIFIER, subjectKeyIdentifier(certificate)),
+};
+
+export const KEY_REFERENCES = Object.keys(MENTIONS) as KeyReference[];
+
+export function mention(kind: KeyReference, chain: Chain, tokenId: string): CertificateMention {
+  return MENTIONS[kind](chain, tokenId);
 }
 
-/** The profile fixes SHA-1 here. It only names the certificate, and protects nothing. */
-function thumbprint({ raw }: X509Certificate): OutElement {
-  return new OutElement('wsse:KeyIdentifier', [createHash('sha1').update(raw).digest('base64')])
-    .set('EncodingType', BASE64_BINARY)
-    .set('ValueType', THUMBPRINT_SHA1);
+/** A SecurityTokenReference to the element with this Id. */
+export function referenceTo(id: string, valueType?: string): OutElement {
+  const link = new OutElement('wsse:Reference').set('URI', `#${id}`);
+  return tokenReference(valueType ? link.set('ValueType', valueType) : link);
 }
 
-function issuerSerial({ issuer, serialNumber }: X509Certificate): OutElement {
-  // Node gives the name's parts escaped, one to a line, and in the reverse of RFC 4514's order.
-  const name = issuer.split('\n').reverse().join(',').replaceAll(' + ', '+');
-  const serial = serialNumber.replace(/[0-9A-F]+/i, (hex) => BigInt(`0x${hex}`).toString());
+export function withTokenType(reference: OutElement, type: string): OutElement {
+  return reference.set('xmlns:wsse11', WSSE11_NS).set('wsse11:TokenType', type);
+}
+
+function tokenReference(content: OutElement): OutElement {
+  return new OutElement('wsse:SecurityTokenReference', [content]);
+}
+
+function asToken(type: string, bytes: Buffer, id: string): CertificateMention {
+  return { token: binary('wsse:BinarySecurityToken', type, bytes).set('wsu:Id', id), reference: referenceTo(id, type) };
+}
+
+function byIdentifier(type: string, bytes: Buffer): CertificateMention {
+  return { reference: tokenReference(binary('wsse:KeyIdentifier', type, bytes)) };
+}
+
+function binary(name: string, type: string, bytes: Buffer): OutElement {
+  return new OutElement(name, [bytes.toString('base64')]).set('EncodingType', BASE64_BINARY).set('ValueType', type);
+}
+
+function issuerSerial(certificate: X509Certificate): OutElement {
+  const serial = certificate.serialNumber.replace(/[0-9A-F]+/i, (hex) => BigInt(`0x${hex}`).toString());
   return new OutElement('ds:X509Data', [
     new OutElement('ds:X509IssuerSerial', [
-      new OutElement('ds:X509IssuerName', [name]),
+      new OutElement('ds:X509IssuerName', [issuerName(certificate)]),
       new OutElement('ds:X509SerialNumber', [serial]),
     ]),
   ]);

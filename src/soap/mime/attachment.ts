@@ -1,5 +1,6 @@
 import { createReadStream, statSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { types } from 'node:util';
 import { ValidationError } from '../../common/errors.js';
 import { refuseUnknown } from '../../common/option-names.js';
 import { XOP_NS } from '../../xml/values/namespaces.js';
@@ -10,6 +11,9 @@ import type { SoapPlugin } from '../plugin.js';
 
 /** Where an attachment's bytes come from. A Blob or a file is read while it is sent, and again for a retry. */
 export type AttachmentSource = Uint8Array | Blob | { readonly file: string | URL };
+
+/** @internal Bytes that are made while they are sent, such as ciphertext. */
+export type MadeSource = Pick<Attachment, 'size' | 'open'>;
 
 /** The options of `attachment()`. */
 export interface AttachmentOptions {
@@ -31,12 +35,12 @@ export class Attachment extends XmlValue {
   readonly filename: string | undefined;
   /** The size in bytes. */
   readonly size: number;
-  readonly #source: AttachmentSource;
+  readonly #source: AttachmentSource | MadeSource;
 
   /** @internal */
-  constructor(source: AttachmentSource, { contentType, id, filename }: AttachmentOptions) {
+  constructor(source: AttachmentSource | MadeSource, { contentType, id, filename }: AttachmentOptions) {
     super((element, writer) => refer(this, element, writer));
-    this.size = sizeOf(source);
+    this.size = 'open' in source ? source.size : sizeOf(source);
     // The working directory may have changed by the time that the file is read.
     this.#source = 'file' in source && typeof source.file === 'string' ? { file: resolve(source.file) } : source;
     this.id = headerText(id ?? `${crypto.randomUUID()}@soap-hydra`, 'id', /^[!-;=?-~]+$/);
@@ -53,8 +57,9 @@ export class Attachment extends XmlValue {
   /** Reads the bytes from their start. */
   async *open(): AsyncIterable<Uint8Array> {
     const source = this.#source;
-    if (source instanceof Uint8Array) yield source;
-    else yield* source instanceof Blob ? source.stream() : createReadStream(source.file);
+    if (types.isUint8Array(source)) yield source;
+    else if (source instanceof Blob) yield* source.stream();
+    else yield* 'file' in source ? createReadStream(source.file) : source.open();
   }
 
   /** @internal The same content under another id. */
@@ -69,6 +74,9 @@ export class Attachment extends XmlValue {
  */
 export function attachment(source: AttachmentSource, options: AttachmentOptions = {}): Attachment {
   refuseUnknown(options, ['contentType', 'id', 'filename'], 'attachment');
+  if (!(types.isUint8Array(source) || source instanceof Blob || source?.file)) {
+    throw new ValidationError('Expected bytes, a Blob, or { file: path }.', { path: 'attachment' });
+  }
   return new Attachment(source, options);
 }
 
@@ -95,13 +103,17 @@ function refer(given: Attachment, element: OutElement, writer: BodyWriter): void
   const part = isRepeat ? given.copy(`${writer.attachments.length}.${given.id}`) : given;
   writer.attachments.push(part);
   if (writer.packaging === 'swa') element.set('href', part.href);
-  else element.children.push(new OutElement('xop:Include').set('xmlns:xop', XOP_NS).set('href', part.href));
+  else element.children.push(includeOf(part));
+}
+
+/** @internal What stands for an attachment's bytes under MTOM. */
+export function includeOf({ href }: Attachment): OutElement {
+  return new OutElement('xop:Include').set('xmlns:xop', XOP_NS).set('href', href);
 }
 
 function sizeOf(source: AttachmentSource): number {
-  if (source instanceof Uint8Array) return source.length;
+  if (types.isUint8Array(source)) return source.length;
   if (source instanceof Blob) return source.size;
-  if (!source?.file) throw new ValidationError('Expected bytes, a Blob, or { file: path }.', { path: 'attachment' });
   try {
     const status = statSync(source.file);
     if (status.isFile()) return status.size;

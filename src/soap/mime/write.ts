@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { ValidationError } from '../../common/errors.js';
 import type { Message } from '../../hydra/messages/message.js';
 import { parseContentType } from '../../service/content-type.js';
@@ -22,7 +23,7 @@ export function writeMultipart(
     ...attachments.flatMap((part) => [Buffer.from(`\r\n${head(part.id, part.contentType, disposition(part))}`), part]),
     Buffer.from(`\r\n--${boundary}--\r\n`),
   ];
-  const length = pieces.reduce((sum, piece) => sum + (piece instanceof Uint8Array ? piece.length : piece.size), 0);
+  const length = pieces.reduce((sum, piece) => sum + (types.isUint8Array(piece) ? piece.length : piece.size), 0);
   return {
     headers: {
       ...headers,
@@ -74,7 +75,7 @@ function quote(text: string): string {
 
 async function* concatenate(pieces: readonly (Uint8Array | Attachment)[]): AsyncIterable<Uint8Array> {
   for (const piece of pieces) {
-    if (piece instanceof Uint8Array) yield piece;
+    if (types.isUint8Array(piece)) yield piece;
     else yield* exactly(piece);
   }
 }

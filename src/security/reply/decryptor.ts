@@ -1,0 +1,175 @@
+import { isUtf8 } from 'node:buffer';
+import type { KeyObject } from 'node:crypto';
+import { LimitError, SecurityError } from '../../common/errors.js';
+import { idsOf, isEncrypted, listedIds, tokensIn } from '../../soap/encrypted.js';
+import { outermost } from '../../soap/find.js';
+import { attachmentFinder } from '../../soap/mime/read.js';
+import { type EnvelopeParts, findParts, isFault } from '../../soap/parts.js';
+import type { IncomingSoapMessage } from '../../soap/plugin.js';
+import { type Splice, spanOf, splice } from '../../soap/splice.js';
+import { DEFAULT_MAX_DEPTH, DEFAULT_MAX_NODES, tooDeep, tooManyNodes } from '../../xml/read/limits.js';
+import { parseXml } from '../../xml/read/reader.js';
+import { elementAt, type XmlElement } from '../../xml/tree/tree.js';
+import { XOP_NS } from '../../xml/values/namespaces.js';
+import { readBase64 } from '../../xml/values/values.js';
+import { nameOf } from '../standards/algorithms.js';
+import { Cipher, ENCRYPTION_METHODS, type EncryptionAlgorithm } from '../standards/ciphers.js';
+import { DS_NS, WSSE_NS, XENC_NS } from '../standards/namespaces.js';
+import { refuseHugeHeader } from './cost.js';
+import { quote, tooCostly, undecryptable } from './errors.js';
+import { KeyRing } from './key-ring.js';
+import { unsupportedEncryption } from './wrapped-key.js';
+
+/** The reply is read anew after each. */
+const MAX_LAYERS = 8;
+
+/** What the `decrypt()` plugins of a call have, and allow. */
+export interface Decryption {
+  readonly keys: readonly KeyObject[];
+  readonly algorithms: readonly EncryptionAlgorithm[];
+}
+
+/** Decrypts one reply. Each plain text takes the place of its EncryptedData, and so inherits the prefixes there. */
+export class Decryptor {
+  /** Whether the Body came with readable elements, other than a fault. Unset until an envelope is seen. */
+  hadPlainBody: boolean | undefined;
+  readonly #ring: KeyRing;
+  readonly #findAttachment: (href: string) => Uint8Array | undefined;
+  /** The Ids of all that a Security header has listed. */
+  readonly #listed = new Set<string>();
+  /** The attachments that held ciphertext, and have been decrypted. */
+  readonly #spent = new Set<Uint8Array>();
+  #layers = 0;
+
+  constructor(
+    private readonly message: IncomingSoapMessage,
+    private readonly decryption: Decryption,
+  ) {
+    this.#findAttachment = attachmentFinder(message.attachments);
+    this.#ring = new KeyRing(decryption.keys, (element) => this.#cipherValueOf(element));
+  }
+
+  /** Decrypts all that is left. */
+  finish(): void {
+    const { message } = this;
+    while (this.hadPlainBody === undefined || message.xml.includes('EncryptedData')) if (!this.#decryptNext()) return;
+  }
+
+  /** Takes in the keys and lists of the reply as it now reads. */
+  note({ header, body }: EnvelopeParts): void {
+    refuseHugeHeader(body);
+    this.hadPlainBody ??= hasPlainChild(body);
+    for (const token of tokensIn(header)) {
+      if (token.is(XENC_NS, 'EncryptedKey')) this.#ring.add(token);
+      for (const id of listedIds(token)) this.#listed.add(id);
+    }
+  }
+
+  /** Undoes the step of encryption that the server took last. False if there is none. */
+  decryptLayer(parts: EnvelopeParts): boolean {
+    const { message } = this;
+    const all = outermost(parts.envelope, isEncrypted);
+    const first = firstLayer(tokensIn(parts.header), all);
+    const splices = (first.length > 0 ? first : all).flatMap((part): Splice[] => {
+      const text = this.#plainTextOf(part, parts);
+      return text === undefined ? [] : [[spanOf(part).start, spanOf(part).end, text]];
+    });
+    if (splices.length === 0) return false;
+    if (++this.#layers > MAX_LAYERS) throw tooCostly(`it has over ${MAX_LAYERS} layers of encryption`);
+    refuseMalformed(message, splices);
+    message.xml = splice(message.xml, splices);
+    message.attachments = message.attachments.filter(({ bytes }) => !this.#spent.has(bytes));
+    return true;
+  }
+
+  #decryptNext(): boolean {
+    const parts = findParts(parseXml(this.message.xml, this.message.settings));
+    this.note(parts);
+    return this.decryptLayer(parts);
+  }
+
+  /** `undefined` for the application's own data, which no header lists and which is not XML for one of our keys. */
+  #plainTextOf(part: XmlElement, { header, body }: EnvelopeParts): string | undefined {
+    const data = part.child(XENC_NS, 'EncryptedData') ?? part;
+    const ids = idsOf(part);
+    const { parent } = part;
+    const isOurs =
+      parent === body || parent === header || parent?.is(WSSE_NS, 'Security') || ids.some((id) => this.#listed.has(id));
+    if (!isOurs && !/#(?:Element|Content)$/.test(data.attribute('Type') ?? '')) return undefined;
+    const opened = this.#ring.candidatesFor(data, ids).map((wrapped) => this.#ring.open(wrapped));
+    const keys = opened.flatMap((each) => (each instanceof SecurityError ? [] : each));
+    if (!isOurs && (keys.length === 0 || !data.child(DS_NS, 'KeyInfo'))) return undefined;
+    // Both are judged before the outcome of unwrapping is, so that neither tells of it.
+    const algorithm = this.#algorithmOf(data);
+    if (opened.length > 0 && opened.every((each) => each instanceof SecurityError)) throw opened[0];
+    const bytes = this.#cipherValueOf(data);
+    if (!bytes || this.#spent.has(bytes)) throw undecryptable();
+    if (data.child(XENC_NS, 'CipherData')?.child(XENC_NS, 'CipherValue')?.child(XOP_NS, 'Include'))
+      this.#spent.add(bytes);
+    for (const key of keys) {
+      const text = tryKey(new Cipher(algorithm, key), bytes);
+      if (text !== undefined) return text;
+    }
+    throw undecryptable();
+  }
+
+  #algorithmOf(data: XmlElement): EncryptionAlgorithm {
+    if (data.child(XENC_NS, 'CipherData')?.child(XENC_NS, 'CipherReference')) {
+      throw unsupportedEncryption('the profile for SOAP with Attachments', 'MTOM');
+    }
+    const uri = data.child(XENC_NS, 'EncryptionMethod')?.attribute('Algorithm') ?? '';
+    const algorithm = nameOf(ENCRYPTION_METHODS, uri);
+    if (!algorithm) throw unsupportedEncryption(`the algorithm ${quote(uri)}`, 'AES-GCM, AES-CBC and 3DES');
+    if (this.decryption.algorithms.includes(algorithm)) return algorithm;
+    throw new SecurityError(`The reply is encrypted with '${algorithm}', which is not among decrypt()'s algorithms.`);
+  }
+
+  #cipherValueOf(element: XmlElement): Uint8Array | undefined {
+    const value = element.child(XENC_NS, 'CipherData')?.child(XENC_NS, 'CipherValue');
+    const href = value?.child(XOP_NS, 'Include')?.attribute('href');
+    return href === undefined ? value && readBase64(value.text()) : this.#findAttachment(href);
+  }
+}
+
+/** The parts that are listed from the first list that has any left, up to the next signature, legible or not. */
+function firstLayer(tokens: readonly XmlElement[], parts: readonly XmlElement[]): XmlElement[] {
+  const byId = new Map(parts.flatMap((part) => idsOf(part).map((id) => [id, part] as const)));
+  const layer = new Set<XmlElement>();
+  for (const token of tokens) {
+    if (layer.size > 0 && (token.is(DS_NS, 'Signature') || isEncrypted(token.name))) break;
+    for (const part of listedIds(token).flatMap((id) => byId.get(id) ?? [])) layer.add(part);
+  }
+  return [...layer];
+}
+
+function hasPlainChild({ tree, index }: XmlElement): boolean {
+  let child = tree.firstChild(index);
+  while (child !== 0 && (isEncrypted(tree.name(child)) || isFault(elementAt(tree, child))))
+    child = tree.nextSibling(child);
+  return child !== 0;
+}
+
+function tryKey(cipher: Cipher, bytes: Uint8Array): string | undefined {
+  try {
+    const plain = cipher.decrypt(bytes);
+    return isUtf8(plain) ? plain.toString().replace(/^\uFEFF?(?:<\?xml\s[^>]*>)?/, '') : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/**
+ * Each plain text must be well-formed by itself, or it could close the element that it stands in. So the reply is read
+ * with each of them in an element whose name they cannot know.
+ */
+function refuseMalformed({ xml, settings }: IncomingSoapMessage, splices: readonly Splice[]): void {
+  const name = `x${crypto.randomUUID()}`;
+  const wrapped = splices.map(([from, to, text], at): Splice => [from, to, `<${name}${at}>${text}</${name}${at}>`]);
+  const { maxDepth = DEFAULT_MAX_DEPTH, maxNodes = DEFAULT_MAX_NODES, lenient } = settings;
+  try {
+    parseXml(splice(xml, wrapped), { lenient, maxDepth: maxDepth + 1, maxNodes: maxNodes + splices.length });
+  } catch (error) {
+    if (!(error instanceof LimitError)) throw undecryptable();
+    throw error.limit === 'maxDepth' ? tooDeep(maxDepth) : tooManyNodes(maxNodes);
+  }
+}
