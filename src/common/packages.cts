@@ -13,6 +13,7 @@ export = {
   fastXmlParser: once((): typeof import('fast-xml-parser', { with: { 'resolution-mode': 'import' }}) =>
     require('fast-xml-parser'),
   ),
+  forge: once((): typeof import('node-forge') => require('node-forge')),
   iconv: once((): typeof import('iconv-lite') => require('iconv-lite')),
   kerberos: once((): unknown => {
     // Bundlers let an optional peer be absent only where it is required within `try`.
@@ -27,7 +28,6 @@ export = {
   undici: once((): typeof import('undici') => (process.versions.bun ? require('undici/index.js') : require('undici'))),
   xmlbuilder: once((): typeof import('xmlbuilder2') => require('xmlbuilder2')),
   xmldom: once((): typeof import('@xmldom/xmldom') => require('@xmldom/xmldom')),
-  // The declarations of these two would bring in the browser's DOM types, so their callers declare what they use.
-  xmlCrypto: once((): unknown => require('xml-crypto')),
+  // Its declarations would bring in the browser's DOM types, so its caller declares what it uses.
   xpath: once((): unknown => require('xpath')),
 };

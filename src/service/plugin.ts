@@ -11,6 +11,8 @@ export interface OutgoingMessage {
   readonly headers: Record<string, string>;
   /** The whole document. Assign to change it. */
   xml: string;
+  /** @internal The document as it was before it was encrypted, if it was. */
+  plainXml?: string | undefined;
 }
 
 /** A reply on its way in, decoded and not yet parsed. It may be anything that a server sends, HTML included. */

@@ -16,6 +16,7 @@ import type { XmlValue } from './body/value.js';
 import type { WriterOptions } from './body/writer.js';
 import type { ElementForm } from './body/xml-form.js';
 import type { Dialect } from './dialect.js';
+import { refuseEncrypted } from './encrypted.js';
 import { type Section, writeBody, writeEnvelope, writeHeader } from './envelope.js';
 import { readFault, type SoapFault } from './fault.js';
 import { Attachment, NO_PACKAGING } from './mime/attachment.js';
@@ -154,13 +155,15 @@ export class SoapCall extends ServiceCall<SoapReply, OutgoingSoapMessage, Incomi
 
   protected override draft(): OutgoingSoapMessage {
     const { version } = this.dialect;
-    const { requestEncoding } = this.options;
+    const { requestEncoding, plugins } = this.options;
     const headers = soapHttpHeaders(version, this.#action, this.contentType, requestEncoding ?? 'utf-8');
     // For the rare server that wants its action without quotes.
     if (headers.soapaction) headers.soapaction = this.headerOption('soapaction') ?? headers.soapaction;
     const xml = xmlDeclaration(requestEncoding) + writeEnvelope(this.#header, this.#body, this.dialect);
     const { operation, publicUrl: url } = this;
-    return { operation, url, headers, xml, version, action: this.#action, attachments: this.#attachments() };
+    const message = { operation, url, headers, xml, version, action: this.#action, attachments: this.#attachments() };
+    // Not enumerable, so that a plugin which prints or clones the message does not meet them.
+    return plugins ? Object.defineProperty(message, 'plugins', { value: plugins }) : message;
   }
 
   protected override pack(message: OutgoingSoapMessage): Message {
@@ -196,6 +199,7 @@ export class SoapCall extends ServiceCall<SoapReply, OutgoingSoapMessage, Incomi
     const isBlank = !/\S/.test(xml);
     const text = isBlank ? `<Envelope xmlns="${this.dialect.traits.envelope}"><Body/></Envelope>` : xml;
     const parts = findParts(parseXml(text, this.options));
+    refuseEncrypted(parts.header, parts.body);
     if (mayHaveReferences(xml)) this.resolve(parts);
     const scope = this.scope(parts.version, exchange);
     const reply = new SoapReply(parts, scope, this.#received.attachments);

@@ -10,6 +10,7 @@ import { rootTagPattern } from '../xml/read/noise.js';
 import { type ReadListener, TreeReader } from '../xml/read/reader.js';
 import type { XmlElement } from '../xml/tree/tree.js';
 import type { SoapCall } from './call.js';
+import { isEncrypted, refuseEncryptedHeader, stillEncrypted } from './encrypted.js';
 import { bodyCountError, type EnvelopeParts, envelopeVersion, isFault } from './parts.js';
 import { ReferenceWatch } from './references/watch.js';
 
@@ -105,6 +106,7 @@ export class EnvelopeStreamReader implements ReadListener {
     if (depth === 2 && this.#isInBody) {
       if (this.#body) throw bodyCountError(2);
       this.#body = element;
+      refuseEncryptedHeader(this.#header);
       const check = this.#call.checkHeader(this.#header, scope);
       if (check)
         this.pendingCheck = abandon(
@@ -166,6 +168,7 @@ export class EnvelopeStreamReader implements ReadListener {
 
   #openedInBody(element: XmlElement): void {
     this.#bodyChildren += 1;
+    if (isEncrypted(element.name)) throw stillEncrypted();
     this.#isFault ||= isFault(element);
     // The reader may have gone on in another tree since the Body opened.
     this.#body = element.parent;

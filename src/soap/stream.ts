@@ -25,7 +25,8 @@ export async function* streamBatches<Value>(
 ): AsyncGenerator<Iterable<Value>> {
   const [path, simple] = streamablePath(source, call);
   checkType(type, source);
-  if (call.options.plugins?.some((plugin) => plugin.ingress)) {
+  const readsWhole = call.options.plugins?.some((plugin) => plugin.readsWholeReply);
+  if (!readsWhole && call.options.plugins?.some((plugin) => plugin.ingress)) {
     const problem =
       'A plugin with ingress, such as verify(), needs the whole reply, so stream() cannot run it. Use call().';
     throw new ValidationError(problem, { path: 'plugins' });
@@ -34,7 +35,7 @@ export async function* streamBatches<Value>(
   const opened = await hydra.open(
     call,
     ({ status, headers }) =>
-      isSuccess(status) && !parseContentType(headers['content-type']).essence.startsWith('multipart/'),
+      !readsWhole && isSuccess(status) && !parseContentType(headers['content-type']).essence.startsWith('multipart/'),
   );
   if ('result' in opened) {
     yield opened.result.all(source, type);
