@@ -1,5 +1,6 @@
 // The reader refuses text that is broken or cut short, and forgets how it was spelled. Hiding a secret needs both.
 import { flatten } from '../../common/flatten.js';
+import { referenced } from '../tree/unescape.js';
 
 /** One piece of a document, as it was written. */
 export interface Piece {
@@ -14,9 +15,7 @@ export interface Piece {
 const PIECES =
   /<!\[CDATA\[[\s\S]*?(?:\]\]>|$)|<!--[\s\S]*?(?:-->|$)|<\?[\s\S]*?(?:\?>|$)|<![A-Za-z][^<>]*>|<\/?([^\s<>/!?][^\s<>/]*)(?:[^<>"']+|"[^"<]*"?|'[^'<]*'?){0,500000}>?|[^<]+|</g;
 const ATTRIBUTE = /(?<=\s)([^\s=]+)(\s*=\s*)(?:"([^"]*)"?|'([^']*)'?)/g;
-const CDATA_OR_REFERENCE =
-  /<!\[CDATA\[([\s\S]*?)(?:\]\]>|$)|&(?:(lt|gt|quot|apos|amp)|#0*(\d{1,6}|x0*[\da-fA-F]{1,5}));/g;
-const NAMED: Readonly<Record<string, string>> = { lt: '<', gt: '>', quot: '"', apos: "'", amp: '&' };
+const CDATA_OR_REFERENCE = /<!\[CDATA\[([\s\S]*?)(?:\]\]>|$)|&(lt|gt|quot|apos|amp|#0*\d{1,6}|#x0*[\da-fA-F]{1,5});/g;
 const BLOCK_LENGTH = 64 * 1024;
 
 /** Splits text that need not be well-formed. */
@@ -46,11 +45,7 @@ export function labelOf(tag: string): string | undefined {
 
 /** The value that text spells with references and CDATA. */
 export function spelledValue(source: string): string {
-  return replaceEach(
-    source,
-    CDATA_OR_REFERENCE,
-    ([, cdata, name = '', code]) => cdata ?? NAMED[name] ?? String.fromCodePoint(Number(`0${code}`)),
-  );
+  return replaceEach(source, CDATA_OR_REFERENCE, ([, cdata, name = '']) => cdata ?? referenced(name));
 }
 
 function toPiece([source, name]: RegExpExecArray): Piece {
