@@ -1,4 +1,5 @@
 export const REDACTED = '[redacted]';
+const MAX_REMEMBERED = 10_000;
 
 /** A word, or two that touch, which makes a secret of any name that has it. */
 const SECRET_WORD =
@@ -39,6 +40,16 @@ export function secrecyOf(name: string, extraNames?: readonly string[]): 'all' |
 /** Whether the value of an element, attribute, member, header or parameter of this name is to be hidden. */
 export function isSecretName(name: string, extraNames?: readonly string[]): boolean {
   return secrecyOf(name, extraNames) !== undefined;
+}
+
+/** `judge`, asked once for each name. A document repeats its few names many times. */
+export function onceForEach<Verdict>(judge: (name: string) => Verdict): (name: string) => Verdict {
+  const verdicts = new Map<string, Verdict>();
+  return (name) => {
+    if (verdicts.size > MAX_REMEMBERED) verdicts.clear();
+    if (!verdicts.has(name)) verdicts.set(name, judge(name));
+    return verdicts.get(name) as Verdict;
+  };
 }
 
 /** Whether a child is the value of its secret parent, as in `Session/Id`. The `Id` in `GetSession` is an argument. */

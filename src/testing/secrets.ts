@@ -1,6 +1,6 @@
 import { scryptSync } from 'node:crypto';
 import { ValidationError } from '../common/errors.js';
-import { isListed, REDACTED, redactUrl } from '../common/secrets.js';
+import { isListed, onceForEach, REDACTED, redactUrl } from '../common/secrets.js';
 import { KnownSecrets } from '../common/secrets-known.js';
 import { judge, SECRET_RULE, type Secret, type SecretRule } from './secret-rule.js';
 import { namesOf, type Place, type Rewrite, rewriteValues, textOf } from './xml/values.js';
@@ -138,13 +138,8 @@ export class Secrets {
     return HIDDEN.test(value) ? value : `[redacted ${this.fingerprint(value)}]`;
   }
 
-  /** A document repeats its few names many times, so each is looked at once. */
   #judge(rule: SecretRule): (names: readonly string[]) => Secret | undefined {
-    const judged = new Map<string, ReturnType<SecretRule['secrecyOf']>>();
-    const secrecy = (name: string) => {
-      if (!judged.has(name)) judged.set(name, this.isKept(name) ? undefined : rule.secrecyOf(name, this.#names));
-      return judged.get(name);
-    };
+    const secrecy = onceForEach((name) => (this.isKept(name) ? undefined : rule.secrecyOf(name, this.#names)));
     return (names) => judge(names, secrecy);
   }
 

@@ -30,6 +30,7 @@ export function replacePieces(xml: string, replace: (piece: Piece) => string): s
 
 /** Changes a tag's attributes, apart from its namespace declarations. Values are given and taken as they are spelled. */
 export function replaceAttributes(tag: string, replace: (name: string, value: string) => string): string {
+  if (!tag.includes('=')) return tag;
   return tag.replace(ATTRIBUTE, (whole, name: string, equals: string, double?: string, single?: string) => {
     if (/^xmlns(?::|$)/.test(name)) return whole;
     const value = double ?? single ?? '';
@@ -45,6 +46,7 @@ export function labelOf(tag: string): string | undefined {
 
 /** The value that text spells with references and CDATA. */
 export function spelledValue(source: string): string {
+  if (!/[&<]/.test(source)) return source;
   return replaceEach(source, CDATA_OR_REFERENCE, ([, cdata, name = '']) => cdata ?? referenced(name));
 }
 

@@ -1,10 +1,8 @@
-import { isSecretName, isValueOf, REDACTED, secrecyOf } from '../../common/secrets.js';
+import { isSecretName, isValueOf, onceForEach, REDACTED, secrecyOf } from '../../common/secrets.js';
 import type { KnownSecrets } from '../../common/secrets-known.js';
 import { localNameOf } from '../values/names.js';
 import { escapeText } from './escape.js';
 import { labelOf, type Piece, replaceAttributes, replacePieces, spelledValue } from './redact-pieces.js';
-
-export { isSecretName, REDACTED };
 
 /** `name=value` as in a connection string or a query, `"name": "value"` as in JSON, and a quoted HTTP credential. */
 const PAIR_NAME = /(?<![\w.-])([\w.-]+)(?:=(?!["'])|"\s*:\s*|: *(?:Basic|Bearer|Negotiate|NTLM) +)/g;
@@ -17,7 +15,7 @@ const MIN_NESTED_SECRET = 16;
 
 /** What becomes of a document's values, which are given as they are spelled. */
 interface Treatment {
-  readonly names: readonly string[] | undefined;
+  secrecyOf(name: string): ReturnType<typeof secrecyOf>;
   /** `isOwn` is false if only an element further out says that the value is secret. */
   secret(source: string, isOwn: boolean): string;
   other(source: string): string;
@@ -28,14 +26,12 @@ interface Treatment {
  * (XML-RPC members, property lists), and the `known` values. The markup stays, and the text need not be well-formed.
  */
 export function redactXml(xml: string, names?: readonly string[], known?: KnownSecrets): string {
-  const other = (source: string): string => {
-    if (!known) return source;
-    const value = spelledValue(source);
-    const hidden = known.hide(value);
-    if (hidden === value) return source;
-    return source === value ? hidden : escapeText(hidden);
-  };
-  return treat(xml, { names, secret: () => REDACTED, other }, 0);
+  return treat(xml, { secrecyOf: judgeOf(names), secret: () => REDACTED, other: hiding(known) }, 0);
+}
+
+/** Hides only the `known` values, and only in text and attributes, since a password may be an element's name too. */
+export function hideInXml(xml: string, known: KnownSecrets): string {
+  return treat(xml, { secrecyOf: () => undefined, secret: () => REDACTED, other: hiding(known) }, 0);
 }
 
 /** The credentials in a document. */
@@ -46,7 +42,7 @@ export function secretsInXml(xml: string, names: readonly string[] | undefined):
     if (isOwn || (value.length >= MIN_NESTED_SECRET && !/\s/.test(value))) secrets.push(value);
     return source;
   };
-  treat(xml, { names, secret, other: (source) => source }, 0);
+  treat(xml, { secrecyOf: judgeOf(names), secret, other: (source) => source }, 0);
   return secrets;
 }
 
@@ -64,9 +60,22 @@ export function redactMessage(message: string, names?: readonly string[]): strin
   return hidden + text.slice(copied);
 }
 
+function hiding(known: KnownSecrets | undefined): Treatment['other'] {
+  return (source) => {
+    if (!known) return source;
+    const value = spelledValue(source);
+    const hidden = known.hide(value);
+    if (hidden === value) return source;
+    return source === value ? hidden : escapeText(hidden);
+  };
+}
+
+function judgeOf(names: readonly string[] | undefined): Treatment['secrecyOf'] {
+  return onceForEach((name) => secrecyOf(localNameOf(name), names));
+}
+
 function treat(xml: string, treatment: Treatment, quoting: number): string {
   if (quoting > MAX_QUOTING) return REDACTED;
-  const { names } = treatment;
   let depth = 0;
   /** The depth of the outermost open element in which all is secret. */
   let secretFrom = Number.POSITIVE_INFINITY;
@@ -87,7 +96,7 @@ function treat(xml: string, treatment: Treatment, quoting: number): string {
 
   const treatTag = ({ kind, name, source }: Piece): string => {
     const ownLabel = (/^value$/i.test(name) ? label : undefined) ?? labelOf(source);
-    const secrecy = [secrecyOf(name, names), ownLabel && secrecyOf(localNameOf(ownLabel), names)];
+    const secrecy = [treatment.secrecyOf(name), ownLabel && treatment.secrecyOf(ownLabel)];
     const isOwn = secrecy.some(Boolean) || (holder?.depth === depth && isValueOf(holder.name, name));
     const isWithin = depth >= secretFrom;
     label = undefined;
@@ -98,7 +107,7 @@ function treat(xml: string, treatment: Treatment, quoting: number): string {
       if (secrecy.includes('all')) secretFrom = Math.min(secretFrom, depth);
     }
     return replaceAttributes(source, (attribute, value) => {
-      if (isSecretName(localNameOf(attribute), names)) return treatment.secret(value, true);
+      if (treatment.secrecyOf(attribute)) return treatment.secret(value, true);
       return (isOwn || isWithin) && /^value$/i.test(attribute)
         ? treatment.secret(value, isOwn)
         : treatment.other(value);
