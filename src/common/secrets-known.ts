@@ -5,7 +5,8 @@ const MIN_INSIDE_WORDS = 8;
 /** Secrets are filed under so many of their first characters. */
 const HEAD_LENGTH = 4;
 const STAND_IN = /\[redacted(?: \w+)?\]/y;
-const ALPHANUMERIC = /[A-Za-z0-9]/;
+/** The end of an escape, as in `%3A` or `\n`, is no letter of a word. */
+const AFTER_WORD = /(?<=[A-Za-z0-9])(?<!%[\dA-Fa-f]{2}|\\[nrt])/y;
 
 /** Secret values, to be hidden under whatever name they stand. The time taken does not grow with their number. */
 export class KnownSecrets {
@@ -63,7 +64,8 @@ export class KnownSecrets {
       for (const length of this.#lengths.get(text.slice(at, at + size)) ?? []) {
         const found = text.slice(at, at + length);
         if (!this.#standIns.has(found)) continue;
-        const isWord = !ALPHANUMERIC.test(text.charAt(at - 1) + text.charAt(at + found.length));
+        AFTER_WORD.lastIndex = at;
+        const isWord = !AFTER_WORD.test(text) && !/[A-Za-z0-9]/.test(text.charAt(at + found.length));
         if (isWord || found.length >= MIN_INSIDE_WORDS) return found;
       }
     }

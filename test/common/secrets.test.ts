@@ -49,8 +49,8 @@ describe('known secrets', () => {
   );
 
   it('are hidden whole, the longest first, and short ones only as words', () => {
-    expect(hide(['red', 'hush-0123', 'hush-01234567'], 'red bored [redacted] xhush-01234567x')).toBe(
-      '[redacted] bored [redacted] x[redacted]x',
+    expect(hide(['red', 'hush-0123', 'hush-01234567'], '%3Ared bored [redacted] xhush-01234567x')).toBe(
+      '%3A[redacted] bored [redacted] x[redacted]x',
     );
   });
 
