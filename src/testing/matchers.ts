@@ -108,7 +108,7 @@ function toEqualXml(subject: unknown, other: XmlSubject): Verdict {
 function textOf(subject: unknown, matcher: string): string {
   if (typeof subject === 'string' || subject instanceof XmlNode) return subject.toString();
   if (subject instanceof XmlReader) return serialize(subject.element.document());
-  if (subject instanceof StubRequest) return subject.plainText;
+  if (subject instanceof StubRequest) return subject.plain.text;
   if (isUint8Array(subject)) return decodeXml(subject);
   throw new ValidationError(
     'Expected XML as text or bytes, a reply (awaited), a node, or a request such as hydra.lastRequest().',

@@ -4,11 +4,12 @@ import type { TransportRequest } from '../hydra/options/transport.js';
 import type { XmlNode } from '../mapping/node.js';
 import type { XmlType } from '../mapping/type.js';
 import { parseContentType } from '../service/content-type.js';
-import { SoapCall } from '../soap/call.js';
+import type { SoapCall } from '../soap/call.js';
 import { type ReceivedAttachment, readMultipart } from '../soap/mime/read.js';
 import { decodeXml } from '../xml/read/decode.js';
 import type { RpcDocument } from '../xmlrpc/read/builder.js';
 import { readDocument } from '../xmlrpc/read/document.js';
+import type { Plain } from './plain.js';
 import type { Secrets } from './secrets.js';
 import { type Namespaces, openDocument } from './xml/query.js';
 
@@ -18,6 +19,12 @@ const UNLIMITED = Number.POSITIVE_INFINITY;
 interface RequestSettings {
   readonly namespaces: Namespaces;
   readonly secrets: Secrets;
+}
+
+/** What is known of a SOAP request beside its bytes. */
+interface Origin {
+  readonly call: SoapCall | undefined;
+  readonly plain: Plain | undefined;
 }
 
 /** A request that reached a `StubHydra`, as it would have gone on the wire. */
@@ -32,8 +39,6 @@ export class StubRequest {
   readonly body: Uint8Array;
   /** The body as text, whatever its encoding. Of a request with attachments, the envelope. */
   readonly text: string;
-  /** @internal The text before it was encrypted. */
-  readonly plainText: string;
   /** The MIME parts beside the envelope, or those of a form. */
   readonly attachments: readonly ReceivedAttachment[];
   /** The SOAP operation or XML-RPC method, or the label of a plain request. */
@@ -44,28 +49,34 @@ export class StubRequest {
   readonly params: readonly unknown[] | undefined;
   readonly #settings: RequestSettings;
   readonly #call: SoapCall | undefined;
+  readonly #plain: Plain;
   #node: XmlNode | undefined;
 
   /** @internal */
-  constructor({ method, url, headers, body, operation, job }: TransportRequest, settings: RequestSettings) {
+  constructor({ method, url, headers, body, operation }: TransportRequest, settings: RequestSettings, origin: Origin) {
     const type = parseContentType(headers['content-type']);
     const { text, attachments } = unlessMalformed(() => unpack(body, headers['content-type'])) ?? {
       text: Buffer.from(body).toString('latin1'),
       attachments: [],
     };
-    this.#call = job instanceof SoapCall ? job : undefined;
+    this.#call = origin.call;
     const call = rpcCallIn(text);
     this.method = method;
     this.url = url;
     this.headers = headers;
     this.body = body;
     this.text = text;
-    this.plainText = text;
+    this.#plain = origin.plain ?? { text, attachments };
     this.attachments = attachments;
     this.operation = operation ?? call?.methodName;
     this.action = headers.soapaction?.replace(/^"|"$/g, '') ?? type.parameters.get('action');
     this.params = call && (call.params ?? []);
     this.#settings = settings;
+  }
+
+  /** @internal */
+  get plain(): Plain {
+    return this.#plain;
   }
 
   /** @internal The SOAP call that sent it. */
@@ -80,7 +91,7 @@ export class StubRequest {
 
   /** @internal Where relative paths start. Throws a `ParseError` if the request is not XML. */
   get node(): XmlNode {
-    this.#node ??= openDocument(this.plainText, this.#settings.namespaces);
+    this.#node ??= openDocument(this.plain.text, this.#settings.namespaces);
     return this.#node;
   }
 

@@ -7,9 +7,11 @@ import type { HydraOptions, RequestOptions } from '../hydra/options/options.js';
 import type { Transport, TransportRequest, TransportResponse } from '../hydra/options/transport.js';
 import { HYDRA_OPTION_NAMES } from '../hydra/options/validate.js';
 import type { Job } from '../hydra/scheduling/job.js';
+import { SoapCall } from '../soap/call.js';
 import { type Answer, give } from './answer.js';
 import { toPath } from './fixture.js';
 import { Matcher, type RequestMatch } from './match.js';
+import { beforeEncryption } from './plain.js';
 import { StubRequest } from './request.js';
 import { type SecrecyOptions, Secrets } from './secrets.js';
 import { Stub } from './stub.js';
@@ -133,7 +135,7 @@ export class StubHydra extends Hydra {
     this.#unmatched.push(request);
     const paragraphs = [
       `${opening} ${titleOf(request, this.secrets)}, so it was not sent.`,
-      showBody(this.secrets.request(request.text, 'hide')),
+      showBody(this.secrets.request(request.plain.text, 'hide')),
       this.#stubs.length > 0 ? showNearest(request, this.#stubs, this.secrets) : '',
       advice,
     ];
@@ -141,7 +143,10 @@ export class StubHydra extends Hydra {
   }
 
   async #exchange(sent: TransportRequest, send: () => Promise<TransportResponse>): Promise<TransportResponse> {
-    const request = new StubRequest(sent, { namespaces: this.#namespaces, secrets: this.secrets });
+    const call = sent.job instanceof SoapCall ? sent.job : undefined;
+    const reading = beforeEncryption(call?.outgoing);
+    const plain = reading && (await reading);
+    const request = new StubRequest(sent, { namespaces: this.#namespaces, secrets: this.secrets }, { call, plain });
     this.#requests.push(request);
     const stub = this.#stubs.find(({ matcher }) => matcher.matches(request));
     if (!stub) return this.unstubbed(request, send, sent.job ?? sent);

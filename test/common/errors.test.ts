@@ -18,6 +18,9 @@ function spyLogger() {
 
 describe.each<[string, object, object?]>([
   ['a header', { headers: { 'x-api-key': HUSH } }],
+  ['a Bearer token', { auth: { type: 'bearer', token: async () => HUSH } }],
+  ['a Basic password', { auth: { type: 'basic', username: 'ann', password: HUSH } }],
+  ['a cookie', { headers: { cookie: `lang=en; id=${HUSH}` } }],
   ['a listed header', { headers: { 'x-tenant': HUSH }, redact: ['X-Tenant'] }],
   ['the URL', { endpoint: `http://shop.example/?apikey=${encodeURIComponent(HUSH)}` }],
   ['a header block', { soapHeaders: { Merchant: { TransactionKey: HUSH } } }],

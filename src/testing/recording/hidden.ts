@@ -27,10 +27,10 @@ export class HiddenValues {
     private readonly ignores: (name: string) => boolean,
   ) {}
 
-  in({ url, headers, plainText }: Pick<StubRequest, 'url' | 'headers' | 'plainText'>): Hidden[] {
+  in({ url, headers }: Pick<StubRequest, 'url' | 'headers'>, text: string): Hidden[] {
     const { secrets } = this;
     const found = new Map<string, Hidden>();
-    const texts = [url, plainText];
+    const texts = [url, text];
     const note = (sent: string, name: string, kind: Secret['kind']): void => {
       if (FLEETING_NAME.test(name) || this.ignores(name)) return;
       const value = secrets.listed.includes(sent) ? REDACTED : sent;
@@ -45,7 +45,7 @@ export class HiddenValues {
       return value;
     };
     secrets.url(url, { onSecret });
-    secrets.rewrite(plainText, { onSecret }, (value) => value);
+    secrets.rewrite(text, { onSecret }, (value) => value);
     for (const [name, value] of Object.entries(headers)) {
       if (!secrets.isSecretField(name) || HANDSHAKE.test(value)) continue;
       const credentials = credentialsIn(name, value);
@@ -53,7 +53,7 @@ export class HiddenValues {
       if (!credentials.some((part) => secrets.listed.includes(part))) note(credentials[0] ?? '', name, 'credential');
     }
     // A listed value is known by its place in the list, which is the same on every machine.
-    const places = secrets.listed.map((secret) => texts.some((text) => holds(text, secret)));
+    const places = secrets.listed.map((secret) => texts.some((each) => holds(each, secret)));
     note(places.join(), 'secrets', 'credential');
     return [...found.values()];
   }
@@ -68,7 +68,7 @@ export class HiddenValues {
     const isShown = ({ kind, values }: Hidden) => kind !== 'credential' && !values.some(hasRedaction);
     return [
       ...marks,
-      ...this.in({ url, headers: {}, plainText: text })
+      ...this.in({ url, headers: {} }, text)
         .filter(isShown)
         .map((each) => this.mark(each)),
     ];

@@ -68,7 +68,7 @@ export class RecordingHydra extends StubHydra {
     const cue = this.#recorder.cue(request);
     if (this.#mode === 'all') return this.#recorder.record(cue, send, true);
     // The server would refuse a token that came out of a recording, and the refusal would be saved for good.
-    const hasStandIn = [request.plainText, unescapeUrl(request.url), ...Object.values(request.headers)].some(
+    const hasStandIn = [request.plain.text, unescapeUrl(request.url), ...Object.values(request.headers)].some(
       hasRedaction,
     );
     const maySend = this.#mode === 'missing' && !hasStandIn;

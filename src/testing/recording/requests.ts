@@ -31,18 +31,20 @@ export class RequestRules {
 
   /** The request as it is stored. */
   record(request: StubRequest): RecordedRequest {
-    const { method, url, operation, action, attachments, body, headers, plainText } = request;
-    const isBinary = attachments.length === 0 && 'bytes' in toBody(body, headers['content-type']);
-    const shown = attachments.filter((part) => !this.#isSecretField(part.headers['content-disposition']));
+    const { method, url, operation, action, body, headers, plain } = request;
+    const { attachments } = plain;
+    const isBinary =
+      request.attachments.length + attachments.length === 0 && 'bytes' in toBody(body, headers['content-type']);
+    const shown = attachments.filter((part) => !this.#isSecretField(part.headers?.['content-disposition']));
     const digests = (isBinary ? [body] : shown.map(({ bytes }) => bytes)).map(sha256);
     const partNumbers = new Map(attachments.map(({ id }, index) => [`cid:${id}`, `cid:${index + 1}`]));
-    const text = rewriteValues(isBinary ? '' : plainText, (value, place) => {
+    const text = rewriteValues(isBinary ? '' : plain.text, (value, place) => {
       if (value.startsWith('cid:')) return partNumbers.get(unescapeUrl(value)) ?? value;
       return CLOCK_NAME.test(namesOf(place).at(-1) ?? '') && isNow(value) ? IGNORED : value;
     });
     const masked = this.#mask({ method, url, operation, action: action || undefined, text, digests });
     // What was sent encrypted must not be saved in the clear.
-    return plainText === request.text ? masked : { ...masked, text: '', digests: [sha256(this.keyOf(masked))] };
+    return plain.text === request.text ? masked : { ...masked, text: '', digests: [sha256(this.keyOf(masked))] };
   }
 
   /** Equal for requests that match. Stored ones pass the rules again, since `ignore` and `redact` may have grown. */
