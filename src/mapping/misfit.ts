@@ -1,9 +1,9 @@
 import { brief } from '../common/brief.js';
 import { MappingError, withExchange } from '../common/errors.js';
+import { isSecretName, REDACTED } from '../common/secrets.js';
 import { spellTrail } from '../common/trail.js';
 import type { Item } from '../xml/path/steps.js';
 import type { XmlElement } from '../xml/tree/tree.js';
-import { isSecretName, REDACTED } from '../xml/write/redact.js';
 import type { Scope } from './scope.js';
 
 const MAX_QUOTED = 80;

@@ -46,7 +46,7 @@ export abstract class ServiceCall<Result, Outgoing extends OutgoingMessage, Inco
   /** The Content-Type that the user chose, by its option or among the headers. */
   protected readonly contentType: string | undefined;
   /** The message of the latest attempt. Unset while this call has sent none. */
-  protected outgoing: Outgoing | undefined;
+  outgoing: Outgoing | undefined;
   /** A copy, since the caller may reuse its list. */
   protected readonly plugins: readonly Plugin<Outgoing, Incoming>[];
 
@@ -123,8 +123,9 @@ export abstract class ServiceCall<Result, Outgoing extends OutgoingMessage, Inco
   /** Lets errors and logs hide the credentials of the message that was sent, wherever the reply repeats them. */
   noteSecrets(request: SentRequest): void {
     const { redact } = this.effective;
+    const xml = this.outgoing?.plainXml ?? this.outgoing?.xml;
     // Bound, since a closure would keep the whole call alive for as long as its reply.
-    if (this.outgoing) noteSentDocument(request, this.secretsIn.bind(undefined, this.outgoing.xml, redact), redact);
+    if (xml !== undefined) noteSentDocument(request, this.secretsIn.bind(undefined, xml, redact), redact);
   }
 
   /** Waits for a user's callback where the hydra does not, for as long as `timeout` and `signal` allow. */

@@ -2,7 +2,7 @@ import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { Awaitable } from '../common/awaitable.js';
 import { andThen } from '../common/awaitable.js';
 import { type Exchange, MappingError, ValidationError } from '../common/errors.js';
-import { isSecretName } from '../xml/write/redact.js';
+import { isSecretName } from '../common/secrets.js';
 import { spellPath } from './struct.js';
 
 const MAX_ISSUES_IN_MESSAGE = 3;

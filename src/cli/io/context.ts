@@ -1,11 +1,9 @@
 import type { Readable, Writable } from 'node:stream';
 import { ValidationError } from '../../common/errors.js';
-import { escapeAttribute, escapeText } from '../../xml/write/escape.js';
-import { REDACTED, redactXml } from '../../xml/write/redact.js';
+import { KnownSecrets } from '../../common/secrets-known.js';
+import { MIN_TRACKED } from '../../common/secrets-sent.js';
+import { hideInXml, redactXml } from '../../xml/write/redact.js';
 import { EXIT } from './exit.js';
-
-/** Hiding anything shorter would garble ordinary text. */
-const MIN_HIDDEN_LENGTH = 4;
 
 /** As much of the process as the commands use. */
 export interface Surroundings {
@@ -22,7 +20,7 @@ export class Context {
   exitCode: number = EXIT.ok;
   /** Whether a call has gone out. From then on, no failure has the exit code that says that nothing was sent. */
   hasSent = false;
-  readonly #secrets = new Set<string>();
+  readonly #secrets = new KnownSecrets();
 
   constructor(readonly process: Surroundings) {}
 
@@ -37,8 +35,7 @@ export class Context {
 
   /** Notes a secret, and gives it back. */
   secret<Text extends string | undefined>(text: Text): Text {
-    if (text === undefined || text.length < MIN_HIDDEN_LENGTH) return text;
-    for (const spelling of [escapeAttribute(text), escapeText(text), text]) this.#secrets.add(spelling);
+    if (text !== undefined && text.length >= MIN_TRACKED) this.#secrets.add(text);
     return text;
   }
 
@@ -49,24 +46,16 @@ export class Context {
   }
 
   hide(text: string): string {
-    const longestFirst = [...this.#secrets].sort((a, b) => b.length - a.length);
-    return longestFirst.reduce((hidden, secret) => hidden.replaceAll(secret, REDACTED), text);
+    return this.#secrets.hide(text);
   }
 
-  /** As `hide`, but only in text and attribute values, since a password may well be some element's name too. */
   hideInXml(xml: string): string {
-    return xml.replace(/<!\[CDATA\[[\s\S]*?\]\]>|<[^>]*>|[^<]+/g, (piece) =>
-      /^<(?!!)/.test(piece)
-        ? piece.replace(/(\s[^\s=]+\s*=\s*)("[^"]*"|'[^']*')/g, (whole, name: string, value: string) =>
-            /^\sxmlns\b/.test(name) ? whole : name + this.hide(value),
-          )
-        : this.hide(piece),
-    );
+    return hideInXml(xml, this.#secrets);
   }
 
   /** A request as it may be shown: without the known secrets, nor anything under a name that suggests one. */
   redactRequest(xml: string): string {
-    return redactXml(this.hideInXml(xml));
+    return redactXml(xml, undefined, this.#secrets);
   }
 }
 

@@ -1,5 +1,6 @@
-import { HttpError, MappingError, TransportError, ValidationError } from '../../common/errors.js';
+import { HttpError, MappingError, ServiceError, TransportError, ValidationError } from '../../common/errors.js';
 import { messageOf } from '../../common/logging.js';
+import { sentSecrets } from '../../common/secrets-sent.js';
 import { SoapFault } from '../../soap/fault.js';
 import { DeclaredFault } from '../../wsdl/fault.js';
 import { XmlRpcFault } from '../../xmlrpc/fault.js';
@@ -34,7 +35,10 @@ export function inCommandTerms(message: string): string {
 export function failureOf(error: unknown, context: Context): Failure {
   const name = error instanceof Error ? error.name : 'Error';
   const failure = { name, message: inCommandTerms(messageOf(error)), ...particularsOf(error) };
-  return JSON.parse(stringify(failure), (_, value) => (typeof value === 'string' ? context.hide(value) : value));
+  const sent = sentSecrets(error instanceof ServiceError ? error.request : undefined);
+  return JSON.parse(stringify(failure), (_, value) =>
+    typeof value === 'string' ? context.hide(sent.hide(value)) : value,
+  );
 }
 
 function particularsOf(error: unknown): object {

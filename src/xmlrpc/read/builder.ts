@@ -1,7 +1,7 @@
+import { isSecretName } from '../../common/secrets.js';
 import { localNameOf } from '../../xml/values/names.js';
 import type { TimeZone } from '../../xml/values/time-zone.js';
 import { trimSpace } from '../../xml/values/values.js';
-import { isSecretName } from '../../xml/write/redact.js';
 import { type Struct, setMember, spellPath } from '../struct.js';
 import { type ReadScalar, SCALARS, Unreadable } from './scalars.js';
 
