@@ -1,6 +1,7 @@
 import { warn } from '../../common/logging.js';
 import { isSecretName, redactUrl } from '../../common/secrets.js';
 import type { Hydra } from '../../hydra/hydra.js';
+import { mergeOptions } from '../../hydra/options/merge.js';
 import type { RequestOptions } from '../../hydra/options/options.js';
 import { addressingAt, isAddressing } from '../../soap/addressing.js';
 import { mtom } from '../../soap/mime/attachment.js';
@@ -71,7 +72,7 @@ export class PolicyFollower {
         [...this.#port.operations.values()].some((each) => readable(each)?.policy?.some(asksForSecurity)),
     });
     const all = given.plugins?.flatMap((plugin) => (plugin === chooser ? plugins : plugin.forPolicy ? [] : plugin));
-    return { options: { ...given, ...http, plugins: all }, alternatives: [alternative] };
+    return { options: { ...mergeOptions<CallOptions>(given, http), plugins: all }, alternatives: [alternative] };
   }
 
   #compare(policy: Policy, message: OutgoingSoapMessage, options: CallOptions): void {

@@ -36,6 +36,8 @@ export function readSupportingTokens(from: Assertions, isByMessage: boolean, enc
       if (!endorsing) from.lack('a supporting certificate that signs nothing');
       else if (found.endorsement) from.lack('several endorsing certificates');
       else found.endorsement = { ...readParts(list, 'Signed'), reference: referenceOf(token), tokenIsSigned: isSigned };
+      const isSent = /^(?:binarySecurityToken|pkiPath)$/.test(found.endorsement?.reference ?? '');
+      if (endorsing && isSigned && !isSent) from.lack('a signed endorsing certificate that is not sent');
       if (endorsing && encrypted && isByMessage) from.lack('an encrypted endorsing certificate');
     }
     list.takeAll(NO_TOKEN);
