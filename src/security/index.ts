@@ -2,6 +2,8 @@ export { type AddressingOptions, type AddressingVersion, addressing } from '../s
 export { type DecryptOptions, decrypt } from './decrypt.js';
 export { type EncryptOptions, encrypt } from './encrypt.js';
 export type { CertificateSource, KeyOptions, Pem, SigningFunction, SigningKeyOptions } from './keys/options.js';
+export type { PolicyCredentials } from './policy/credentials.js';
+export { fromPolicy } from './policy/from-policy.js';
 export type { UnsignedPart } from './reply/options.js';
 export type { SecurityHeaderOptions } from './request/header.js';
 export type { KeyReference } from './request/key-info.js';

@@ -1,9 +1,9 @@
 import type { SoapPlugin } from '../soap/plugin.js';
-import { certificates, checkOptions, flag, KEY_RULES, milliseconds, oneOf, someOf } from './check.js';
+import { certificates, checkOptions, KEY_RULES } from './check.js';
 import { withoutAuthorities } from './keys/certificate.js';
 import type { CertificateSource, Pem } from './keys/options.js';
 import { readCertificates, requireSigningKey } from './keys/read.js';
-import type { VerificationOptions } from './reply/options.js';
+import { VERIFICATION_RULES, type VerificationOptions } from './reply/options.js';
 import { receiving } from './reply/receiving.js';
 import { Verifier } from './reply/verifier.js';
 
@@ -23,13 +23,7 @@ export function verify(options: VerifyOptions<CertificateSource>): SoapPlugin {
   checkOptions('verify', options, {
     certificate: certificates,
     passphrase: KEY_RULES.passphrase,
-    allowUnsigned: someOf(['faults', 'empty', 'headers', 'attachments']),
-    allowSha1: flag,
-    confirmation: oneOf(['optional', 'required', 'ignored']),
-    requireTimestamp: flag,
-    maxAge: milliseconds(1000),
-    clockSkew: milliseconds(0),
-    expiryGrace: milliseconds(0),
+    ...VERIFICATION_RULES,
   });
   const { certificate, passphrase, allowSha1 = false, ...settings } = options;
   const origin = { plugin: 'verify', option: 'certificate', passphrase };

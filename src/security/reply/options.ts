@@ -1,3 +1,4 @@
+import { flag, milliseconds, oneOf, type Rule, someOf } from '../check.js';
 import type { FreshnessOptions } from './freshness.js';
 
 /**
@@ -21,3 +22,14 @@ export interface VerificationOptions extends FreshnessOptions {
    */
   readonly confirmation?: 'optional' | 'required' | 'ignored' | undefined;
 }
+
+/** @internal */
+export const VERIFICATION_RULES: Readonly<Record<keyof VerificationOptions, Rule>> = {
+  allowUnsigned: someOf(['faults', 'empty', 'headers', 'attachments']),
+  allowSha1: flag,
+  confirmation: oneOf(['optional', 'required', 'ignored']),
+  requireTimestamp: flag,
+  maxAge: milliseconds(1000),
+  clockSkew: milliseconds(0),
+  expiryGrace: milliseconds(0),
+};
