@@ -5,7 +5,16 @@ import { isPrefix } from '../../xml/values/names.js';
 import { OutElement } from '../../xml/write/element.js';
 import type { Conversion } from '../options.js';
 import { isApacheMap } from '../schema/apache.js';
-import { ID_KEY, NIL_KEY, OTHER_ATTRIBUTES_KEY, REF_KEY, TEXT_KEY, TYPE_KEY, XML_KEY } from '../schema/layout.js';
+import {
+  BARE_KEY,
+  ID_KEY,
+  NIL_KEY,
+  OTHER_ATTRIBUTES_KEY,
+  REF_KEY,
+  TEXT_KEY,
+  TYPE_KEY,
+  XML_KEY,
+} from '../schema/layout.js';
 import {
   type ComplexType,
   type ElementParticle,
@@ -59,9 +68,11 @@ export class Encoder {
         fill ??= this.#declaredFill(declaration, conversion);
         fill(element, value, out);
       } else if (declaration.nillable || out.encoded || this.style.exact) out.setNil(element);
-      else out.fail('The schema does not allow null here. If the element is optional, leave it out.');
+      else
+        out.fail('The schema does not allow null here. Leave an optional element out, or insist with { $nil: true }.');
       out.depth -= 1;
-      parent.children.push(element);
+      if (typeof value === 'object' && (value as Members | null)?.[BARE_KEY] === true) appendItems(parent, element);
+      else parent.children.push(element);
     };
   }
 
@@ -196,6 +207,14 @@ const BOX_KEYS = [TEXT_KEY, NIL_KEY, TYPE_KEY, ID_KEY, OTHER_ATTRIBUTES_KEY];
 
 function isBox(value: unknown): value is Members {
   return value !== null && (TEXT_KEY in (value as object) || NIL_KEY in (value as object)) && isRecord(value);
+}
+
+/** Puts the items of a list in its place, under its name. */
+function appendItems(parent: OutElement, list: OutElement): void {
+  for (const item of list.children) {
+    if (item instanceof OutElement) item.name = list.name;
+    parent.children.push(item);
+  }
 }
 
 function itemsOfMap(map: ReadonlyMap<unknown, unknown>, itemKey = 'item'): Members {

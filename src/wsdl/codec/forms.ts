@@ -2,30 +2,37 @@
 import type { ElementForm } from '../../soap/body/xml-form.js';
 import type { QName } from '../../xml/values/names.js';
 import type { Field } from '../schema/layout.js';
-import { allowsNamespace, type ComplexType, type ElementParticle, type SchemaType } from '../schema/model.js';
+import { allowsNamespace, type ComplexType, type SchemaType } from '../schema/model.js';
 import type { Schema } from '../schema/schema.js';
 import { splitExpanded } from './output.js';
+
+type Placed = ReturnType<ElementForm['child']>;
 
 /** The form inside an element of a type. `free` is the namespace of names that the schema says nothing about. */
 export function formOf(type: SchemaType | undefined, schema: Schema, free: string): ElementForm {
   const layout = type?.kind === 'complex' ? schema.layout(type) : undefined;
   const usual = type?.kind === 'complex' ? localNamespaceOf(type, schema) : free;
-  const declared = ({ name, type }: Pick<ElementParticle, 'name' | 'type'>): ReturnType<ElementForm['child']> => {
-    const place = schema.prefixes.expand(name);
-    return { ...place, form: formOf(schema.type(type), schema, place.namespace && free) };
+  const place = (key: string): Placed => {
+    const { namespace: given, localName } = splitExpanded(key);
+    const namesakes = layout?.fields.filter((field) => field.localName === localName && field.element) ?? [];
+    const field =
+      namesakes.find(({ namespace }) => namespace === (given ?? usual)) ??
+      (given === undefined ? namesakes[0] : undefined);
+    if (field?.element) {
+      return { ...field, form: formOf(schema.type(field.element.type), schema, field.namespace && free) };
+    }
+    const namespace = given ?? (layout?.wildcard && wildcardNamespace(layout.wildcard, usual)) ?? usual;
+    const inner = type?.kind === 'array' ? schema.type(type.item) : undefined;
+    return { namespace, localName, form: formOf(inner, schema, namespace) };
   };
+  // The records of a list repeat their keys.
+  let placed: Map<string, Placed> | undefined;
   return {
     namespace: layout?.fields.some(({ element }) => element) ? usual : undefined,
     child(key) {
-      const { namespace: given, localName } = splitExpanded(key);
-      const namesakes = layout?.fields.filter((field) => field.localName === localName && field.element) ?? [];
-      const field = namesakes.find(({ namespace }) => namespace === (given ?? usual));
-      const element = (field ?? (given === undefined ? namesakes[0] : undefined))?.element;
-      if (element) return declared(element);
-      const open = layout?.wildcard && wildcardNamespace(layout.wildcard, usual);
-      const namespace = given ?? open ?? usual;
-      const inner = type?.kind === 'array' ? schema.type(type.item) : undefined;
-      return { namespace, localName, form: formOf(inner, schema, namespace) };
+      placed ??= new Map();
+      if (!placed.has(key)) placed.set(key, place(key));
+      return placed.get(key) as Placed;
     },
     as: (name) => formOf(typeNamed(name, schema) ?? type, schema, free),
   };

@@ -1,10 +1,12 @@
 import { attachedBytes } from '../../mapping/binary.js';
 import { isEncodedArray } from '../../mapping/encoded.js';
 import { Misfit } from '../../mapping/misfit.js';
+import { isData } from '../../mapping/plain.js';
+import { isTie } from '../../soap/references/marks.js';
 import type { FlatTree } from '../../xml/tree/flat.js';
 import { elementAt } from '../../xml/tree/tree.js';
 import type { QName } from '../../xml/values/names.js';
-import { XOP_NS, XSI_NAMESPACES } from '../../xml/values/namespaces.js';
+import { XOP_NS } from '../../xml/values/namespaces.js';
 import { trimSpace, writeBytes } from '../../xml/values/values.js';
 import { isApacheMap } from '../schema/apache.js';
 import { ENCODED_ARRAY, OPEN_TYPE, splitRanks } from '../schema/builtins.js';
@@ -51,7 +53,11 @@ export class AnyReader {
       if (!style.exact) return this.#decoder.read(type.name)(tree, node, scope);
       const read = this.#unboxed.get(type.name) ?? simpleReader(type.name, schema, style);
       this.#unboxed.set(type.name, read);
-      return boxOf(tree, node, scope, labelOf(type.name, schema), { [TEXT_KEY]: read(tree, node, scope) });
+      const value = read(tree, node, scope);
+      // Perl and PHP guess these types from the text, so its spelling may be all that they keep.
+      const text = typeof value === 'number' ? trimSpace(tree.text(node)) : undefined;
+      const isRespelt = text !== undefined && text !== String(value) && !style.conversions.ofType(type)?.read;
+      return boxOf(tree, node, scope, labelOf(type.name, schema), { [TEXT_KEY]: isRespelt ? text : value });
     }
     if (type?.kind === 'array' || (tree.hasAttributes(node) && isEncodedArray(elementAt(tree, node)))) {
       const array = type?.kind === 'array' ? type : ENCODED_ARRAY;
@@ -116,12 +122,8 @@ export class AnyReader {
 
   /** As `toObject()` gives it, except that a member with an `xsi:type` is read by that. */
   #plain(tree: FlatTree, node: number, scope: DecodingScope): unknown {
-    const attributes = tree
-      .attributes(node)
-      .filter(
-        ({ name }) =>
-          !name.namespace || !(XSI_NAMESPACES.includes(name.namespace) || name.localName === 'encodingStyle'),
-      );
+    const isTarget = tree.origin(node) !== 0;
+    const attributes = tree.attributes(node).filter((one) => isData(one.name) && !(isTarget && isTie(one)));
     const text = tree.leafText(node);
     if (attributes.length === 0 && text !== undefined) return text;
     const earlier = recall(this, tree, node, scope);
@@ -193,7 +195,7 @@ function isStruct(tree: FlatTree, node: number, scope: DecodingScope): boolean {
   const names = childElements(tree, node).map((child) => tree.name(child));
   const runs = names.filter(({ localName }, index) => localName !== names[index - 1]?.localName);
   return (
-    names.every(({ namespace }) => namespace === '') &&
+    names.every(({ namespace }) => namespace === '' || namespace === scope.namespace) &&
     new Set(runs.map(({ localName }) => localName)).size === runs.length
   );
 }

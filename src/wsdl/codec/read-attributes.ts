@@ -1,7 +1,7 @@
 import { Misfit, within } from '../../mapping/misfit.js';
+import { isData } from '../../mapping/plain.js';
 import type { FlatTree } from '../../xml/tree/flat.js';
 import { elementAt, type XmlName } from '../../xml/tree/tree.js';
-import { XSI_NAMESPACES } from '../../xml/values/namespaces.js';
 import { type AttributeField, type Layout, OTHER_ATTRIBUTES_KEY, UNCHECKED_KEY } from '../schema/layout.js';
 import type { ComplexType } from '../schema/model.js';
 import type { Schema } from '../schema/schema.js';
@@ -62,9 +62,7 @@ export class AttributeReader {
       );
     const candidates = this.#exact
       ? dataAttributes(tree, node, scope).filter(({ name }) => !wasTaken(name))
-      : tree
-          .attributes(node)
-          .filter(({ name }) => !XSI_NAMESPACES.includes(name.namespace) && name.localName !== 'encodingStyle');
+      : tree.attributes(node).filter(({ name }) => isData(name));
     const others = candidates.filter(({ name }) => !this.#isDeclared(name));
     if (others.length > 0) result[OTHER_ATTRIBUTES_KEY] = byExpandedName(others);
   }

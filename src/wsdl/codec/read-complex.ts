@@ -1,16 +1,17 @@
 import { Misfit, within } from '../../mapping/misfit.js';
 import type { FlatTree } from '../../xml/tree/flat.js';
-import { intern } from '../../xml/values/names.js';
 import { trimSpace } from '../../xml/values/values.js';
 import { type Field, type Layout, TEXT_KEY, TYPE_KEY, UNKNOWN_KEY } from '../schema/layout.js';
-import type { ComplexType, Particle } from '../schema/model.js';
+import type { ComplexType } from '../schema/model.js';
 import { arrange, Misarrangement } from './arrange.js';
 import type { Decoder } from './decoder.js';
-import { FieldMatcher, type Plan, partElement, RPC_12_NS } from './match.js';
+import { FieldMatcher, type Plan, RPC_12_NS } from './match.js';
 import { termsOf } from './order.js';
 import { AttributeReader } from './read-attributes.js';
+import { holdsOnlyUnknown, nextOfRun, REPEATED } from './read-bare-list.js';
 import { type NoteOrder, orderNoter } from './read-order.js';
 import { simpleReader } from './read-simple.js';
+import { Slot } from './read-slots.js';
 import {
   childElements,
   type DecodingScope,
@@ -24,18 +25,6 @@ import {
 } from './reading.js';
 import { UNKNOWN_PLACES } from './unknown-places.js';
 
-/** A field, with what the loop over a reply's elements needs of it. Its strings are interned, to compare at once. */
-interface Slot {
-  readonly key: string;
-  readonly localName: string | undefined;
-  readonly namespace: string;
-  readonly index: number;
-  readonly isMany: boolean;
-  /** It is an array even when the reply has none. */
-  readonly isList: boolean;
-  readonly read: Read;
-}
-
 /** Reads elements of one complex type into objects. */
 export class ComplexReader {
   readonly attributes: AttributeReader;
@@ -43,7 +32,6 @@ export class ComplexReader {
   readonly #decoder: Decoder;
   readonly #layout: Layout;
   readonly #matcher: FieldMatcher;
-  readonly #byParticle = new Map<Particle | undefined, Read>();
   readonly #slots: readonly Slot[];
   readonly #textReaders = new Map<string | undefined, Read>();
   readonly #noteOrder: NoteOrder | undefined;
@@ -57,7 +45,7 @@ export class ComplexReader {
     this.#decoder = decoder;
     this.#layout = layout;
     this.#matcher = new FieldMatcher(layout, type.parts === true);
-    this.#slots = layout.fields.map((field) => this.#slotOf(field));
+    this.#slots = layout.fields.map((field) => new Slot(field, type, decoder));
     this.#noteOrder =
       layout.isOrdered || layout.mixed || style.exact ? orderNoter(type, layout, style.exact) : undefined;
     this.#needsPlan = this.#noteOrder !== undefined || layout.wildcard !== undefined;
@@ -82,27 +70,6 @@ export class ComplexReader {
     return result;
   }
 
-  #slotOf(field: Field): Slot {
-    const { style } = this.#decoder;
-    for (const particle of field.particles) {
-      const read: Read =
-        'any' in particle
-          ? (tree, node, scope) => openElement(tree, node, scope, style.exact)
-          : this.#decoder.reader(particle, style.conversions.ofField(this.#type, field.key));
-      const readPart: Read = (tree, node, scope) => read(tree, partElement(tree, node, field), scope);
-      this.#byParticle.set(particle, field.element?.key === undefined ? read : readPart);
-    }
-    return {
-      key: intern(field.key),
-      localName: field.element && intern(field.localName),
-      namespace: intern(field.namespace),
-      index: field.index,
-      isMany: field.max > 1 || !field.element,
-      isList: field.max > 1 && field.element !== undefined,
-      read: this.#byParticle.get(field.particles[0]) as Read,
-    };
-  }
-
   #textReader(name: string, preset: string | undefined): Read {
     let read = this.#textReaders.get(preset);
     if (read === undefined) {
@@ -121,9 +88,10 @@ export class ComplexReader {
     let latest: Slot | undefined;
     let expected = slots[0];
     let position = 0;
+    let previous = 0;
     const first = tree.firstChild(parent);
     if (first === 0 && !this.#layout.mixed) refuseText(tree.text(parent));
-    for (let child = first; child !== 0; child = tree.nextSibling(child), position += 1) {
+    for (let child = first; child !== 0; previous = child, child = tree.nextSibling(child), position += 1) {
       const name = tree.name(child);
       // Most replies follow the schema's order.
       const isExpected = !plan && expected?.localName === name.localName && expected.namespace === name.namespace;
@@ -136,6 +104,7 @@ export class ComplexReader {
         continue;
       }
       const earlier = values[slot.index];
+      if (slot.takesRun && earlier !== undefined && nextOfRun(tree, previous) === child) continue;
       try {
         if (!slot.isMany && earlier !== undefined) throw new Misfit(REPEATED);
         const value = (readers?.[position] ?? slot.read)(tree, child, scope);
@@ -166,7 +135,7 @@ export class ComplexReader {
     const known = plan.filter((field) => field !== undefined);
     const terms = termsOf(this.#layout.model, known.length, ({ field }, at) => known[at] === field);
     let next = 0;
-    return plan.map((field) => field && this.#byParticle.get(terms?.[next++]?.particle));
+    return plan.map((field) => this.#slotFor(field)?.variants.get(terms?.[next++]?.particle));
   }
 
   /** Reads a list whose items have another name. Elements that do not read as items are something else, and unknown. */
@@ -174,14 +143,9 @@ export class ComplexReader {
     const item = this.#matcher.renamedItem(tree, node);
     if (!item) return false;
     const list: Result = {};
+    const plan = childElements(tree, node).map(() => item);
     try {
-      this.#readChildren(
-        tree,
-        node,
-        childElements(tree, node).map(() => item),
-        scope,
-        list,
-      );
+      this.#readChildren(tree, node, plan, scope, list);
     } catch (error) {
       if (error instanceof Misfit) return false;
       throw error;
@@ -210,15 +174,6 @@ export class ComplexReader {
   }
 }
 
-const REPEATED = 'it comes more than once, and the schema allows one. Read such a reply with call() and paths';
-
 function refuseText(text: string): void {
   if (trimSpace(text) !== '') throw new Misfit('is text, where the schema has elements', text);
-}
-
-function holdsOnlyUnknown(item: unknown): boolean {
-  if (typeof item !== 'object' || item === null || !(UNKNOWN_KEY in item)) return false;
-  return Object.entries(item).every(
-    ([key, value]) => /^[$@]/.test(key) || (Array.isArray(value) && value.length === 0),
-  );
 }

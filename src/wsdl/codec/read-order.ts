@@ -15,6 +15,7 @@ export type NoteOrder = (tree: FlatTree, node: number, plan: Plan, scope: Decodi
 export function orderNoter(type: ComplexType, layout: Layout, exact: boolean): NoteOrder {
   const keepsIndentation = exact && type !== OPEN_TYPE;
   return (tree, node, plan, scope, result) => {
+    if (layout.isFlat && !layout.mixed && isPlainRun(layout, plan)) return;
     const children = tree.children(node);
     const allTexts = layout.mixed ? children.filter((child) => typeof child === 'string') : [];
     const texts = keepsIndentation || allTexts.some((text) => !/^[ \t\r]*\n\s*$/.test(text)) ? allTexts : [];
@@ -46,4 +47,15 @@ export function orderNoter(type: ComplexType, layout: Layout, exact: boolean): N
     if (isUnusual || (isValid && !fits)) result[ORDER_KEY] = keys;
     if (exact && !isValid) result[UNCHECKED_KEY] = true;
   };
+}
+
+/** Whether each field of a flat model follows the last, within its limits, and nothing else is there. */
+function isPlainRun({ fields }: Layout, plan: Plan): boolean {
+  let position = 0;
+  for (const field of fields) {
+    const start = position;
+    while (plan[position] === field) position += 1;
+    if (position - start < field.min || position - start > field.max) return false;
+  }
+  return position === plan.length;
 }

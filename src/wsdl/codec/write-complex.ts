@@ -1,6 +1,7 @@
 import { suggest } from '../../common/near-names.js';
 import type { OutElement } from '../../xml/write/element.js';
 import {
+  BARE_KEY,
   ID_KEY,
   type Layout,
   NIL_KEY,
@@ -18,7 +19,16 @@ import { attributeSetter, type SetAttributes, setOtherAttributes } from './write
 import { ChildrenWriter } from './write-children.js';
 
 /** The keys that any object may have. */
-const COMMON_KEYS = new Set([TYPE_KEY, ID_KEY, NIL_KEY, OTHER_ATTRIBUTES_KEY, UNCHECKED_KEY, UNKNOWN_KEY, ORDER_KEY]);
+const COMMON_KEYS = new Set([
+  TYPE_KEY,
+  ID_KEY,
+  NIL_KEY,
+  OTHER_ATTRIBUTES_KEY,
+  UNCHECKED_KEY,
+  UNKNOWN_KEY,
+  ORDER_KEY,
+  BARE_KEY,
+]);
 
 /** Writes objects of one complex type. */
 export class ComplexWriter {

@@ -84,7 +84,9 @@ function takingText(type: SchemaType, speller: Speller): Speller {
   return {
     spell(value, out, lexical) {
       if (typeof value === 'string' && (value === '' || !isNative)) return scalarText(value, out.writer);
-      return speller.spell(value, out, lexical) ?? (isUnlisted(type, value) ? String(value) : undefined);
+      return (
+        speller.spell(value, out, lexical || kind === 'int') ?? (isUnlisted(type, value) ? String(value) : undefined)
+      );
     },
     complain: speller.complain,
   };

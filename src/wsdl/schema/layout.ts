@@ -18,6 +18,7 @@ export const OTHER_ATTRIBUTES_KEY = '$attributes';
 export const TEXT_KEY = '#text';
 export const UNKNOWN_KEY = '$unknown';
 export const UNCHECKED_KEY = '$unchecked';
+export const BARE_KEY = '$bare';
 export const NIL_KEY = '$nil';
 export const ID_KEY = '$id';
 export const REF_KEY = '$ref';
