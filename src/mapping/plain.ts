@@ -49,6 +49,6 @@ function plainValue(element: XmlElement, read: (child: XmlElement) => PlainValue
 }
 
 /** Leaves out the attributes that describe the encoding. */
-function isData({ namespace, localName }: XmlName): boolean {
+export function isData({ namespace, localName }: XmlName): boolean {
   return namespace === '' || !(XSI_NAMESPACES.includes(namespace) || localName === 'encodingStyle');
 }
