@@ -1,6 +1,11 @@
 // How entities read a reply whose references form a cycle, or share so much that copies would not fit.
 import type { FlatTree } from '../xml/tree/flat.js';
 import { Misfit } from './misfit.js';
+import type { Scope } from './scope.js';
+
+type Values = Record<string, unknown>;
+/** Reads one entity's fields into an object, and gives that. */
+export type Fill = (values: Values, tree: FlatTree, element: number, scope: Scope) => object;
 
 /** A converter was to get an object that is still being read. */
 export class Loop extends Misfit {
@@ -13,7 +18,7 @@ export class Loop extends Misfit {
 }
 
 /** For each tree, the objects made so far: by entity, and by shared element. */
-const readings = new WeakMap<FlatTree, Map<object, Map<number, object>>>();
+const readings = new WeakMap<FlatTree, Map<Fill, Map<number, object>>>();
 const unfinished = new WeakSet<object>();
 
 export function isUnfinished(value: unknown): boolean {
@@ -21,21 +26,16 @@ export function isUnfinished(value: unknown): boolean {
 }
 
 /** Gives the object that this entity has already made of a shared element, or else `values`, once they are filled. */
-export function readShared(tree: FlatTree, element: number, entity: object, values: object, fill: () => void): object {
+export function readShared(fill: Fill, values: Values, tree: FlatTree, element: number, scope: Scope): object {
   const origin = tree.origin(element);
-  if (origin === 0 || !tree.links?.isTangled) {
-    fill();
-    return values;
-  }
-  const byEntity = readings.get(tree) ?? new Map<object, Map<number, object>>();
-  const byOrigin = byEntity.get(entity) ?? new Map<number, object>();
+  const byEntity = readings.get(tree) ?? new Map<Fill, Map<number, object>>();
+  const byOrigin = byEntity.get(fill) ?? new Map<number, object>();
   const known = byOrigin.get(origin);
   if (known) return known;
-  readings.set(tree, byEntity.set(entity, byOrigin.set(origin, values)));
+  readings.set(tree, byEntity.set(fill, byOrigin.set(origin, values)));
   unfinished.add(values);
   try {
-    fill();
-    return values;
+    return fill(values, tree, element, scope);
   } catch (error) {
     // What was made on the way may point at this object, which stays incomplete.
     readings.delete(tree);

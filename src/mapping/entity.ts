@@ -1,14 +1,12 @@
 import { ValidationError } from '../common/errors.js';
+import { ChildFinder } from '../xml/path/children.js';
 import { compilePath, type Path } from '../xml/path/path.js';
-import { matchesElementName, type Step } from '../xml/path/steps.js';
 import type { FlatTree } from '../xml/tree/flat.js';
-import { readShared } from './cycles.js';
+import { type Fill, readShared } from './cycles.js';
 import { within } from './misfit.js';
 import { type ReadPath, readAll, readOne, readOptional } from './read.js';
 import type { Scope } from './scope.js';
 import { elementOf, XmlType } from './type.js';
-
-const SEVERAL = 0;
 
 /** One field of an entity. Make it with `one`, `optional` or `all`. */
 export class Field<Value> {
@@ -71,11 +69,11 @@ export function entity(fields: Record<string, Field<unknown>>, create?: (fields:
   if (stranger !== undefined) {
     throw new ValidationError("An entity's field must be made with one(), optional() or all().", { path: stranger });
   }
-  const findChildren = childFinder(readers);
+  const finder = new ChildFinder(readers.map(({ path }) => path.childStep));
   // Copies of one blank object share a layout, and have `__proto__` as an own field if it is among the keys.
   const blank: Record<string, unknown> = Object.fromEntries(keys.map((key) => [key, undefined]));
-  const fill = (values: Record<string, unknown>, tree: FlatTree, element: number, scope: Scope): object => {
-    const children = findChildren(tree, element, scope);
+  const fill: Fill = (values, tree, element, scope) => {
+    const children = finder.find(tree, element, scope);
     let index = 0;
     try {
       for (; index < readers.length; index += 1) {
@@ -89,8 +87,8 @@ export function entity(fields: Record<string, Field<unknown>>, create?: (fields:
   const type = new XmlType((tree, item, scope) => {
     const element = elementOf(item);
     const values = { ...blank };
-    if (tree.links === undefined) return fill(values, tree, element, scope) as never;
-    return readShared(tree, element, blank, values, () => fill(values, tree, element, scope)) as never;
+    const isShared = tree.origin(element) !== 0 && tree.links?.isTangled;
+    return (isShared ? readShared(fill, values, tree, element, scope) : fill(values, tree, element, scope)) as never;
   });
   return create ? type.map(create) : type;
 }
@@ -98,28 +96,4 @@ export function entity(fields: Record<string, Field<unknown>>, create?: (fields:
 export function checkType<Value>(type: XmlType<Value>, path: string): XmlType<Value> {
   if (type instanceof XmlType) return type;
   throw new ValidationError('A type is needed here, such as xs.string or an entity.', { path });
-}
-
-/**
- * Most fields are just a child's name. One pass over the children serves them all: for each such field it gives the
- * child of that name, or SEVERAL.
- */
-function childFinder(fields: readonly Field<unknown>[]): (tree: FlatTree, element: number, scope: Scope) => number[] {
-  const byName = new Map<string, { step: Step; index: number }[]>();
-  fields.forEach(({ path: { childStep: step } }, index) => {
-    if (step) byName.set(step.localName, [...(byName.get(step.localName) ?? []), { step, index }]);
-  });
-  return (tree, element, scope) => {
-    const found: number[] = new Array(fields.length);
-    if (byName.size === 0) return found;
-    for (let child = tree.firstChild(element); child !== 0; child = tree.nextSibling(child)) {
-      const name = tree.name(child);
-      const wanted = byName.get(name.localName);
-      if (wanted === undefined) continue;
-      for (const { step, index } of wanted) {
-        if (matchesElementName(step, name, scope)) found[index] = found[index] === undefined ? child : SEVERAL;
-      }
-    }
-    return found;
-  };
 }

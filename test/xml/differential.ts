@@ -116,9 +116,10 @@ function generator(seed) {
   const pick = (choices) => choices[below(choices.length)];
   const some = (most, make) => Array.from({ length: below(most + 1) }, make).join('');
   const space = () => (below(5) === 0 ? pick(SPACES) : '');
-  const text = () => some(3, () => pick(below(3) === 0 ? REFERENCES : WORDS));
+  const word = (words) => pick(words).repeat(below(400) === 0 ? below(9000) : 1);
+  const text = () => some(3, () => word(below(3) === 0 ? REFERENCES : WORDS));
   const literal = () =>
-    some(3, () => pick(below(2) === 0 ? ['&', '<a>', '] ', ']]x', '- ', '? ', '&#0;', '"'] : WORDS));
+    some(3, () => word(below(2) === 0 ? ['&', '<a>', '] ', ']]x', '- ', '? ', '&#0;', '"'] : WORDS));
   const remark = () => (below(2) === 0 ? `<!--${literal()}-->` : `<?pi${pick(SPACES)}${literal()}x?>`);
   const attribute = (name) => {
     const quote = pick(['"', '"', "'"]);
@@ -171,6 +172,8 @@ export function compare(seed, counts) {
   const { below, pick, content, document } = generator(Math.imul(seed, 0x632be5ab));
   const isFragment = below(8) === 0;
   const options = isFragment ? { fragment: new Map(Object.entries({ p: 'urn:p', q: 'urn:q' })) } : pick(OPTIONS);
+  // Some start so late that the scanner has to move its window in the middle of them.
+  const margin = below(10) === 0 ? ' '.repeat(15_000 + below(1500)) : '';
   const sound = isFragment ? content(0) : document();
   for (let round = 0; round < 8; round += 1) {
     let xml = sound;
@@ -180,6 +183,7 @@ export function compare(seed, counts) {
       const put = below(6) === 0 ? xml.slice(from, from + below(30)) : pick(SPLINTERS);
       xml = xml.slice(0, at) + put + xml.slice(at + pick([0, 0, 1, 1, 2, 9]));
     }
+    xml = margin + xml;
     const scanned = outcome(() => scan(xml, options));
     const judged = outcome(() => readWithSaxes(xml, options));
     const where = () => `Seed ${seed}, ${JSON.stringify(options)}: ${JSON.stringify(xml)}\n${scanned}\n${judged}`;

@@ -7,9 +7,9 @@ const ENCODING_11 = VERSIONS['1.1'].encoding;
 const ENCODING_12 = VERSIONS['1.2'].encoding;
 export const CONTRACT_NS = 'http://schemas.microsoft.com/2003/10/Serialization/';
 
-/** Whether a document's text may hold a reference. It spares the usual reply a walk of its tree. */
-export function mayHaveReferences(xml: string): boolean {
-  return /[Rr]ef\s*=/.test(xml);
+/** Whether a document has a name that a reference needs. It spares the usual reply a walk of its tree. */
+export function mayHaveReferences({ tree }: XmlElement): boolean {
+  return tree.names.some(({ localName }) => localName === 'href' || localName === 'ref' || localName === 'Ref');
 }
 
 /** Whether the element's attributes show that SOAP encoding is in use. */

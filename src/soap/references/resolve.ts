@@ -5,7 +5,7 @@ import { Links, NODE_BYTES, type StandIn } from '../../xml/tree/links.js';
 import { REMOVED } from '../../xml/tree/rows.js';
 import { XmlElement } from '../../xml/tree/tree.js';
 import type { EnvelopeParts } from '../parts.js';
-import { idOf, isMarkedNoRoot, isTie } from './marks.js';
+import { idOf, isMarkedNoRoot, isTie, mayHaveReferences } from './marks.js';
 import { standIn } from './stand-in.js';
 import { Survey, type Ties } from './survey.js';
 
@@ -28,6 +28,7 @@ export interface ReferenceLimits {
  * them. In a literal message `href` is the vendor's own data, and stays.
  */
 export function resolveReferences({ envelope, body, version }: EnvelopeParts, limits: ReferenceLimits): void {
+  if (!mayHaveReferences(envelope)) return;
   const { encoded, contract, isEncoded } = new Survey(envelope, version);
   const children = body.elements();
   const referenced = new Set<string | undefined>(encoded.references.values());

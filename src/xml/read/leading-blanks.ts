@@ -1,4 +1,6 @@
-const [TAB, LF, CR, SPACE, BOM] = [9, 10, 13, 32, 0xfeff];
+import { CR, LF, SPACE, TAB } from './codes.js';
+
+const BOM = 0xfeff;
 
 /** The blanks before a document's declaration. The parser would refuse them, so they are skipped, and counted here. */
 export class LeadingBlanks {

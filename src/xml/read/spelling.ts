@@ -12,6 +12,8 @@ export class Spelling {
   readonly qualified: string;
   readonly prefix: string;
   readonly localName: string;
+  /** Its code units, unless it is too long for the scanner. */
+  readonly codes: readonly number[];
   readonly isLegal: boolean;
   readonly isDeclaration: boolean;
 
@@ -33,6 +35,7 @@ export class Spelling {
     this.qualified = intern(written);
     this.prefix = intern(prefixOf(written));
     this.localName = intern(localNameOf(written));
+    this.codes = written.length > MAX_INTERNED_LENGTH ? [] : written.split('').map((unit) => unit.charCodeAt(0));
     this.isLegal = isQualifiedName(written);
     this.isDeclaration = isAttribute && (written === 'xmlns' || (this.prefix === 'xmlns' && this.localName !== ''));
   }
