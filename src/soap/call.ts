@@ -25,7 +25,6 @@ import { distinctAttachments, writeMultipart } from './mime/write.js';
 import type { CallOptions } from './options.js';
 import { type EnvelopeParts, findParts, isFault } from './parts.js';
 import type { IncomingSoapMessage, OutgoingSoapMessage, SoapPlugin } from './plugin.js';
-import { mayHaveReferences } from './references/marks.js';
 import { resolveReferences } from './references/resolve.js';
 import { SoapReply } from './reply.js';
 import type { SoapVersion } from './versions.js';
@@ -200,7 +199,7 @@ export class SoapCall extends ServiceCall<SoapReply, OutgoingSoapMessage, Incomi
     const text = isBlank ? `<Envelope xmlns="${this.dialect.traits.envelope}"><Body/></Envelope>` : xml;
     const parts = findParts(parseXml(text, this.options));
     refuseEncrypted(parts.header, parts.body);
-    if (mayHaveReferences(xml)) this.resolve(parts);
+    this.resolve(parts);
     const scope = this.scope(parts.version, exchange);
     const reply = new SoapReply(parts, scope, this.#received.attachments);
     const checked = isBlank ? undefined : this.checkHeader(parts.header, scope);
