@@ -1,6 +1,6 @@
 import { readFile, realpath } from 'node:fs/promises';
 import { dirname, extname, join, resolve } from 'node:path';
-import { Command } from 'commander';
+import { Command, InvalidArgumentError } from 'commander';
 import { ValidationError } from '../common/errors.js';
 import { MARK } from '../wsdl/generate/formats.js';
 import type { GenerateFormat } from '../wsdl/generate/options.js';
@@ -12,6 +12,9 @@ interface GenerateFlags extends ConnectionFlags {
   readonly output?: string;
   readonly operations?: readonly string[];
   readonly className?: string;
+  readonly exact?: boolean;
+  readonly maps?: boolean;
+  readonly convert?: Readonly<Record<string, string>>;
 }
 
 export function generateCommand(context: Context): Command {
@@ -28,16 +31,32 @@ export function generateCommand(context: Context): Command {
     )
     .option('--operations <names>', 'the operations to keep, separated by commas (default: all)', names)
     .option('--class-name <name>', "the name of the class (default: the service's, with Client)")
+    .option('--exact', 'give outputs as plain JSON data that loses nothing')
+    .option('--maps', 'give an apachesoap:Map as a Map')
+    .option(
+      '--convert <key=type>',
+      'the type that your conversion gives, as in decimal=./money.js#Money (repeatable)',
+      conversion,
+    )
     .addHelpText(
       'after',
       '\nExample:\n  soap-hydra generate shop.wsdl --operations GetCustomer,ListOrders -o src/shop-client.ts',
     );
   return withConnectionFlags(command).action(async (place: string, flags: GenerateFlags) => {
-    const { service, port, operations, className, output = '-' } = flags;
+    const { service, port, operations, className, exact, maps, convert, output = '-' } = flags;
     const files = await filesFor(output);
     const wsdl = await withHydra(flags, context, {}, (hydra) => load(place, flags, hydra));
     const notes = new Set<string>();
-    const options = { service, port, operations, className, onBroken: (note: string) => notes.add(note) };
+    const options = {
+      service,
+      port,
+      operations,
+      className,
+      exact,
+      maps,
+      convert,
+      onBroken: (note: string) => notes.add(note),
+    };
     const codes = await Promise.all(files.map(({ format }) => wsdl.generate({ ...options, format })));
     for (const note of notes) context.warn(note);
     const [code = ''] = codes;
@@ -49,6 +68,12 @@ export function generateCommand(context: Context): Command {
       context.warn(`Wrote ${classes.join(', ')} to ${files.map(({ path }) => path).join(' and ')}.`);
     }
   });
+}
+
+function conversion(text: string, earlier: Readonly<Record<string, string>> = {}): Record<string, string> {
+  const [, key, type] = /^([^=]+)=(.+)$/.exec(text) ?? [];
+  if (key === undefined || type === undefined) throw new InvalidArgumentError('Write it as decimal=./money.js#Money.');
+  return { ...earlier, [key]: type };
 }
 
 /** What the output's extension asks for. */

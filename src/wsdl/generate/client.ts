@@ -53,8 +53,13 @@ export function writeClient(plan: ClientPlan, types: TypeWriter): { client: Clie
     return `  ${propertyName(operation.name)}: { ${given.map(([part, type]) => `${part}: ${type}`).join('; ')} };`;
   });
   const origin = port.name === null ? `binding ${port.binding}` : `port ${port.name} of the service ${port.service}`;
+  const required = [endpoint === undefined && 'endpoint: string | URL', types.style.converted.requirement()].filter(
+    Boolean,
+  );
   const parameter =
-    endpoint === undefined ? 'options: ClientOptions & { endpoint: string | URL }' : 'options?: ClientOptions';
+    required.length > 0 ? `options: ClientOptions & { ${required.join('; ')} }` : 'options?: ClientOptions';
+  const forced = (['exact', 'maps'] as const).filter((option) => types.style[option]);
+  const headers = [...new Set(signatures.flatMap(({ inputHeaders }) => inputHeaders ?? []))];
   const purpose = `A client for the ${origin}. Extend it to add credentials and methods of your own.`;
   const doc = comment([port.doc, purpose, ...policyNotes(operations, 'prose'), ...plan.broken]);
   const interfaces = [
@@ -66,7 +71,7 @@ export function writeClient(plan: ClientPlan, types: TypeWriter): { client: Clie
     ...headerTypes.declarations,
   ].map((lines) => lines.join('\n'));
   return {
-    client: { doc, name: className, typeArguments: [operationsName, faultsName], parameter, methods },
+    client: { doc, name: className, typeArguments: [operationsName, faultsName], parameter, forced, headers, methods },
     interfaces,
   };
 }
@@ -102,7 +107,7 @@ class HeaderTypes {
   of(headers: readonly ElementParticle[] | undefined, direction: Direction): string | undefined {
     if (!headers) return undefined;
     const lines = [...new Map(headers.map((header) => [localNameOf(header.name), header]))].flatMap(([key, header]) => {
-      const value = this.types.reference(header.type, direction) + (header.nillable ? ' | null' : '');
+      const value = this.types.element(header, direction, true);
       const type = direction === 'input' ? `${value} | XmlValue` : value;
       return propertyLines({ key, type, optional: true, doc: [header.doc] }, '  ');
     });

@@ -26,6 +26,10 @@ export interface ClientClass {
   readonly typeArguments: readonly string[];
   /** The parameter of its constructor, with its type. */
   readonly parameter: string;
+  /** The options that its types rely on, which it turns on itself. */
+  readonly forced: readonly string[];
+  /** The interfaces of its operations' header blocks. */
+  readonly headers: readonly string[];
   readonly methods: readonly Method[];
 }
 
@@ -64,17 +68,29 @@ function writeClass(client: ClientClass, position: number, format: GenerateForma
   const signatureOf = ({ name, input, mayBeEmpty, options, output }: Method): string => {
     const preset = mayBeEmpty ? ' = {}' : '';
     if (!isTyped) return `${name}(input${preset}, options)`;
-    const first = format === 'typescript' ? `input: ${input}${preset}` : `input${mayBeEmpty ? '?' : ''}: ${input}`;
+    const type = `wsdl.Input<${input}>`;
+    const first = format === 'typescript' ? `input: ${type}${preset}` : `input${mayBeEmpty ? '?' : ''}: ${type}`;
     return `${name}(${first}, options?: ${options}): Promise<${output}>`;
   };
+  const forced = client.forced.map((option) => `, ${option}: true`).join('');
+  const headers = `wsdl.HeadersInput<${client.headers.join(' | ')}>`;
+  const headersMember = [
+    '',
+    '  /** Override it to give every call its header blocks. */',
+    ...member(
+      `protected ${format === 'typescript' ? 'override ' : ''}soapHeaders(operation: string): ${headers}`,
+      'return super.soapHeaders(operation) as never',
+    ),
+  ];
   const modifiers = { typescript: 'export ', declarations: 'export declare ', module: 'export ', commonjs: '' }[format];
   return [
     ...client.doc,
     `${modifiers}class ${client.name} extends WsdlService${isTyped ? `<${client.typeArguments.join(', ')}>` : ''} {`,
     ...member(
       `constructor(${isTyped ? client.parameter : 'options'})`,
-      `super(description, options${position > 0 ? `, ${position}` : ''})`,
+      `super(description, ${forced ? `{ ...options${forced} }` : 'options'}${position > 0 ? `, ${position}` : ''})`,
     ),
+    ...(isTyped && client.headers.length > 0 ? headersMember : []),
     ...client.methods.flatMap((method) => [
       '',
       ...method.doc,
@@ -115,6 +131,7 @@ function importsOf(code: string): string {
   const wsdl = used('ClientOptions', 'InvokeOptions', 'WsdlDescription').map((name) => `type ${name}`);
   return [
     ...(core.length > 0 ? [`import type { ${core.join(', ')} } from 'soap-hydra';`] : []),
+    ...(/\bwsdl\./.test(bare) ? ["import type * as wsdl from 'soap-hydra/wsdl';"] : []),
     `import { ${wsdl.join(', ')}, WsdlService } from 'soap-hydra/wsdl';`,
   ].join('\n');
 }

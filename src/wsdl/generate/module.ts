@@ -9,12 +9,14 @@ import type { Schema } from '../schema/schema.js';
 import { findOperation, selectPorts } from '../select.js';
 import { FORMAT, type Stored, storedSettings } from '../stored.js';
 import { type ClientPlan, writeClient } from './client.js';
+import { ConvertedTypes } from './converted.js';
 import { writeModule } from './formats.js';
 import type { GenerateFormat, GenerateOptions } from './options.js';
 import { definitionsOf, reach, rootsOf } from './reach.js';
 import { RESERVED_TYPES } from './reserved.js';
 import { Identifiers, pascalCase } from './syntax.js';
 import { TypeWriter } from './types.js';
+import { helpersFor } from './values.js';
 
 const FORMATS: readonly GenerateFormat[] = ['typescript', 'module', 'commonjs', 'declarations'];
 
@@ -31,16 +33,17 @@ export function generate(ports: readonly LoadedPort[], schema: Schema, options: 
   // Any type may stand where the schema says anyType.
   const all = needed.has(ANY_TYPE) && !options.operations ? reach([...needed, ...schema.namedTypes()], schema) : needed;
 
-  const types = new TypeWriter(
-    schema,
-    identifiers,
-    returned,
-    operations.every(({ encoded }) => encoded),
-  );
+  const types = new TypeWriter(schema, identifiers, returned, {
+    isEncoded: operations.every(({ encoded }) => encoded),
+    exact: Boolean(options.exact),
+    maps: Boolean(options.maps && !options.exact),
+    converted: new ConvertedTypes(options.convert, needed, schema),
+  });
   const clients = plans.map((plan) => writeClient(plan, types));
+  const declarations = [...clients.flatMap(({ interfaces }) => interfaces), ...types.declarations()];
   const module = {
     classes: clients.map(({ client }) => client),
-    types: [...clients.flatMap(({ interfaces }) => interfaces), ...types.declarations()],
+    types: [...declarations, ...helpersFor(declarations, types.style.exact)],
     description: describe(plans, all, schema),
   };
   return writeModule(module, format);

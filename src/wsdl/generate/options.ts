@@ -11,6 +11,15 @@ export interface GenerateOptions extends PortChoice {
   readonly className?: string | undefined;
   /** What to write. Default: `'typescript'`. */
   readonly format?: GenerateFormat | undefined;
+  /** Writes a client that has `exact: true`, with the types of its outputs. Default: false. */
+  readonly exact?: boolean | undefined;
+  /** Writes a client that has `maps: true`, with the types of its outputs. Default: false. */
+  readonly maps?: boolean | undefined;
+  /**
+   * The type that each of the client's conversions gives, by its key: a global such as `number`, or an export such as
+   * `./money.js#Money`. The client then requires those conversions. Default: none.
+   */
+  readonly convert?: Readonly<Record<string, string>> | undefined;
   /** @internal Told of each operation that is left out. */
   readonly onBroken?: ((note: string) => void) | undefined;
 }

@@ -1,9 +1,18 @@
 import { listOf } from '../../common/near-names.js';
+import { fieldKeys } from '../codec/conversions.js';
 import { ANY_KEY, type Field, ORDER_KEY, OTHER_ATTRIBUTES_KEY, TEXT_KEY, type Term } from '../schema/layout.js';
-import type { ComplexType, Declaration, Name } from '../schema/model.js';
+import {
+  type ComplexType,
+  type Declaration,
+  type ElementParticle,
+  type Name,
+  SCHEMA_ELEMENT,
+} from '../schema/model.js';
 import type { Schema } from '../schema/schema.js';
+import type { ConvertedTypes } from './converted.js';
 import type { Direction } from './reach.js';
 import { comment, propertyName, stringLiteral } from './syntax.js';
+import { unionOf } from './values.js';
 
 /** One member of an interface. */
 export interface Property {
@@ -13,23 +22,34 @@ export interface Property {
   readonly doc?: readonly (string | undefined)[];
 }
 
+/** The form that a client's values take. */
+export interface TypeStyle {
+  readonly isEncoded: boolean;
+  readonly exact: boolean;
+  readonly maps: boolean;
+  readonly converted: ConvertedTypes;
+}
+
 /** What the properties need from the writer of their types. */
 export interface TypeContext {
   readonly schema: Schema;
-  readonly isEncoded: boolean;
+  readonly style: TypeStyle;
   reference(name: Name, direction: Direction): string;
+  element(element: ElementParticle, direction: Direction, isFirst: boolean): string;
 }
 
 /** The keys of a complex type's values, inherited ones included. */
 export function propertiesOf(type: ComplexType, direction: Direction, types: TypeContext): Property[] {
   const layout = types.schema.layout(type);
   const isInput = direction === 'input';
+  const { exact, isEncoded, converted } = types.style;
+  const ownType = (key: string): string | undefined => converted.find(() => fieldKeys(type, key, types.schema));
   const properties: Property[] = layout.attributes.map(({ key, attribute }) => ({
     key,
-    type: types.reference(attribute.type, direction),
+    type: ownType(key) ?? types.reference(attribute.type, direction),
     optional: isInput
       ? attribute.use !== 'required' || attribute.fixed !== undefined
-      : !attribute.use && !hasPreset(attribute),
+      : !attribute.use && (exact || !hasPreset(attribute)),
     doc: [attribute.doc, presetNote(attribute)],
   }));
   const add = (key: string, input: string, output: string, doc?: string): void => {
@@ -37,17 +57,28 @@ export function propertiesOf(type: ComplexType, direction: Direction, types: Typ
   };
   if (layout.anyAttribute) add(OTHER_ATTRIBUTES_KEY, 'Readonly<Record<string, string>>', 'Record<string, string>');
   if (layout.text !== undefined)
-    properties.push({ key: TEXT_KEY, type: types.reference(layout.text, direction), optional: false });
+    properties.push({
+      key: TEXT_KEY,
+      type: ownType(TEXT_KEY) ?? types.reference(layout.text, direction),
+      optional: false,
+    });
   if (layout.mixed) add(TEXT_KEY, 'string | readonly string[]', 'string[]');
 
   for (const field of layout.fields) {
     const { key, element, min, max } = field;
     if (!element) {
-      add(ANY_KEY, 'XmlInput | XmlNode', 'XmlNode[]', 'Elements that the schema leaves open.');
+      add(ANY_KEY, 'XmlInput | XmlNode', exact ? 'string[]' : 'XmlNode[]', 'Elements that the schema leaves open.');
       continue;
     }
-    const value = types.reference(element.type, direction) + (element.nillable ? ' | null' : '');
-    const mayOmit = hasPreset(element) || (types.isEncoded && !type.parts && element.nillable === true);
+    const own = ownType(key);
+    const typeOf = (particle: ElementParticle): string => {
+      if (own !== undefined) return particle.nillable ? `${own} | null` : own;
+      if (exact && particle.name === SCHEMA_ELEMENT) return 'string';
+      return types.element(particle, direction, type.parts === true && field.index === 0);
+    };
+    // Each branch of a choice may declare the name in its own way.
+    const value = unionOf(field.particles.flatMap((particle) => ('any' in particle ? [] : typeOf(particle))));
+    const mayOmit = hasPreset(element) || (isEncoded && !type.parts && element.nillable === true);
     const optional = isInput ? min === 0 || mayOmit : min === 0 && max === 1;
     properties.push({
       key,

@@ -56,11 +56,11 @@ export function propertyName(key: string): string {
   return isIdentifier(key) && key !== 'new' ? key : stringLiteral(key);
 }
 
-/** Plain data as JSON that can stand inside a template literal. Its keys are this package's own; `doc` is left out. */
+/** Plain data as JSON that can stand inside a template literal. Its keys are this package's own; `doc` and `facets` are left out. */
 export function jsonInTemplate(value: unknown): string {
   const escaped = (char: string): string =>
     char.replace(/[\s\S]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
-  return JSON.stringify(value, (key, member) => (key === 'doc' ? undefined : member))
+  return JSON.stringify(value, (key, member) => (key === 'doc' || key === 'facets' ? undefined : member))
     .replace(INVISIBLE, escaped)
     .replace(/`|\$(?=\{)/g, escaped)
     .replaceAll('\\', '\\\\');

@@ -1,31 +1,22 @@
 import { localNameOf } from '../../xml/values/names.js';
-import { kindOf, type ValueKind } from '../schema/builtins.js';
+import { typeKeys } from '../codec/conversions.js';
+import { isApacheMap } from '../schema/apache.js';
+import { isNativeInExact, kindOf } from '../schema/builtins.js';
 import {
   ANY_TYPE,
+  type ArrayType,
   type ComplexType,
+  type ElementParticle,
   isAnonymous,
   type Name,
   type SchemaType,
   type SimpleType,
 } from '../schema/model.js';
 import type { Schema } from '../schema/schema.js';
-import { arrayOf, type Property, propertiesOf, propertyLines } from './properties.js';
+import { arrayOf, type Property, propertiesOf, propertyLines, type TypeStyle } from './properties.js';
 import type { Direction } from './reach.js';
 import { comment, type Identifiers, pascalCase, stringLiteral, unionDeclaration } from './syntax.js';
-
-const VALUE_TYPES: Readonly<Partial<Record<ValueKind, readonly [input: string, output: string]>>> = {
-  boolean: ['boolean', 'boolean'],
-  int: ['number', 'number'],
-  double: ['number', 'number'],
-  bigint: ['bigint | number | string', 'bigint'],
-  decimal: ['string | number', 'string'],
-  dateTime: ['Date | string', 'Date'],
-  date: ['string | Date', 'string'],
-  time: ['string | Date', 'string'],
-  base64: ['Uint8Array | Attachment', 'Uint8Array'],
-  hex: ['Uint8Array', 'Uint8Array'],
-  anySimple: ['string | number | boolean', 'string'],
-};
+import { ANY_INPUT, valueType } from './values.js';
 
 /** Writes TypeScript types for a schema's, each when it is first referred to. */
 export class TypeWriter {
@@ -37,7 +28,7 @@ export class TypeWriter {
     readonly schema: Schema,
     readonly identifiers: Identifiers,
     readonly returned: ReadonlySet<Name>,
-    readonly isEncoded: boolean,
+    readonly style: TypeStyle,
   ) {}
 
   /** The declarations of all that has been referred to, and of all that they refer to. */
@@ -51,16 +42,49 @@ export class TypeWriter {
   reference(name: Name, direction: Direction): string {
     const type = this.schema.type(name);
     const isInput = direction === 'input';
-    if (type.kind === 'any') return isInput ? 'XmlInput' : 'unknown';
+    const converted = this.style.converted.find(() => typeKeys(type));
+    if (converted !== undefined) return converted;
+    if (this.style.maps && isApacheMap(this.schema.prefixes.expand(name))) {
+      return isInput ? 'ReadonlyMap<unknown, unknown>' : 'Map<unknown, unknown>';
+    }
+    if (type.kind === 'any') return isInput ? ANY_INPUT : 'unknown';
     if (type.kind === 'union') return isInput ? 'string | number | bigint | boolean | Date' : 'string';
-    if (type.kind === 'simple') return this.#simple(type, isInput);
+    if (type.kind === 'simple') return this.#simple(type, direction);
     if (type.kind === 'list') {
       const item = this.schema.type(type.item).kind === 'list' ? 'string' : this.reference(type.item, direction);
       return arrayOf(item, direction);
     }
-    if (type.kind === 'complex') return this.#polymorphic(type, direction);
+    return type.kind === 'complex' ? this.#polymorphic(type, direction) : this.#array(type, direction);
+  }
+
+  /** The type of an element's value. `isFirst` says that nothing comes before it, to which it could refer. */
+  element(element: Omit<ElementParticle, 'name'>, direction: Direction, isFirst = false): string {
+    const value = this.reference(element.type, direction);
+    const members = [value, ...(element.nillable ? ['null'] : [])];
+    const type = this.schema.type(element.type);
+    if (!this.style.exact || this.style.converted.find(() => typeKeys(type)) !== undefined) return members.join(' | ');
+    const isInput = direction === 'input';
+    if (type.kind === 'simple' && isNativeInExact(type) && (element.fixed ?? element.default) !== undefined)
+      members.push("''");
+    if (type.kind !== 'complex') return members.join(' | ');
+    const keys = this.schema.layout(type).attributes.map(({ key }) => key);
+    const isShared = keys.includes('@Id') && keys.includes('@Ref');
+    const hasMore = keys.length > (isShared ? 2 : 0) || this.schema.family(type).members.length > 1;
+    if (element.nillable && hasMore) members.push(isInput ? '{ $nil: true }' : `$Nil<${value}>`);
+    if ((isShared || this.style.isEncoded) && !isFirst) members.push(isInput ? '{ $ref: string }' : `$Ref<${value}>`);
+    return members.join(' | ');
+  }
+
+  /** Whether `{}` is a value of the type. */
+  mayBeEmpty(name: Name): boolean {
+    const type = this.schema.type(name);
+    if (type.kind !== 'complex' || type.abstract) return false;
+    return propertiesOf(type, 'input', this).every(({ optional }) => optional);
+  }
+
+  #array(type: ArrayType, direction: Direction): string {
     const items = (): string => {
-      let written = this.reference(type.item, direction);
+      let written = this.element({ type: type.item }, direction);
       for (let level = 0; level < (type.dimensions ?? 1); level += 1) written = arrayOf(written, direction);
       return written;
     };
@@ -71,17 +95,10 @@ export class TypeWriter {
     ]);
   }
 
-  /** Whether `{}` is a value of the type. */
-  mayBeEmpty(name: Name): boolean {
-    const type = this.schema.type(name);
-    if (type.kind !== 'complex' || type.abstract) return false;
-    return propertiesOf(type, 'input', this).every(({ optional }) => optional);
-  }
-
-  #simple(type: SimpleType, isInput: boolean): string {
+  #simple(type: SimpleType, direction: Direction): string {
     const kind = kindOf(type.builtin);
     const { values } = type;
-    if (!values || (kind !== 'string' && kind !== 'token')) return VALUE_TYPES[kind]?.[isInput ? 0 : 1] ?? 'string';
+    if (!values || (kind !== 'string' && kind !== 'token')) return valueType(type, direction, this.style.exact);
     const members = values.map(stringLiteral);
     if (isAnonymous(type.name) && members.join(' | ').length < 60) return members.join(' | ');
     return this.#declare('enum', type, this.#nameOf(type), (identifier) => unionDeclaration(identifier, members));
@@ -96,7 +113,10 @@ export class TypeWriter {
         const member = this.schema.type(name);
         if (member.kind !== 'complex' || member.abstract) return [];
         const label = stringLiteral(family.label(name));
-        const tag = member !== type ? `$type: ${label}` : `$type?: ${direction === 'input' ? label : 'undefined'}`;
+        const tag =
+          member !== type
+            ? `$type: ${label}`
+            : `$type?: ${direction === 'input' || this.style.exact ? label : 'undefined'}`;
         return `(${this.#interface(member, direction)} & { ${tag} })`;
       });
       return unionDeclaration(identifier, members.length > 0 ? members : [this.#interface(type, direction)]);
@@ -113,9 +133,9 @@ export class TypeWriter {
       const extendsBase =
         base?.kind === 'complex' && inherited.length > 0 && inherited.every((one) => properties.some(isSame(one)));
       const own = extendsBase ? properties.filter((one) => !inherited.some(isSame(one))) : properties;
-      if (own.length === 0)
-        return [`export type ${identifier} = ${extendsBase ? this.#interface(base, direction) : 'object'};`];
-      const heritage = extendsBase ? ` extends ${this.#interface(base, direction)}` : '';
+      const parent = extendsBase ? this.#interface(base, direction) : direction === 'output' ? '$Extras' : undefined;
+      if (own.length === 0) return [`export type ${identifier} = ${parent ?? 'object'};`];
+      const heritage = parent ? ` extends ${parent}` : '';
       return [`export interface ${identifier}${heritage} {`, ...own.flatMap((one) => propertyLines(one, '  ')), '}'];
     });
   }
