@@ -1,6 +1,7 @@
 export { type DataSetOptions, readDataSet } from './codec/data-set.js';
 export { DeclaredFault } from './fault.js';
 export type { GenerateFormat, GenerateOptions } from './generate/options.js';
+export type { HeadersInput, Input } from './input-types.js';
 export type { ImportRequest, LoadOptions } from './load/options.js';
 export type {
   ClientOptions,

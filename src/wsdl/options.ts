@@ -1,5 +1,6 @@
 import type { CallOptions, ServiceOptions } from '../soap/options.js';
 import type { SoapReply } from '../soap/reply.js';
+import type { Input } from './input-types.js';
 
 /** The options of a WSDL client: those of any service, with what the WSDL says as the defaults. */
 export interface ClientOptions extends Omit<ServiceOptions, 'endpoint' | 'namespace'> {
@@ -46,15 +47,21 @@ export type UntypedOperations = Record<string, OperationTypes>;
 export type InvokeOptions<Headers = unknown> = CallOptions &
   (unknown extends Headers
     ? unknown
-    : { readonly soapHeaders?: (Headers & Readonly<Record<string, unknown>>) | SoapHeadersFunction | undefined });
+    : {
+        readonly soapHeaders?:
+          | (BlocksInput<Headers> & Readonly<Record<string, unknown>>)
+          | SoapHeadersFunction
+          | undefined;
+      });
 
+type BlocksInput<Headers> = { [Name in keyof Headers]: Input<Headers[Name]> };
 type SoapHeadersFunction = Extract<CallOptions['soapHeaders'], (operation: string) => unknown>;
 
 /** The input, which may be left out when nothing in it is required, and the options. */
 export type InvokeArguments<Types extends OperationTypes> =
   Record<never, never> extends Types['input']
-    ? [input?: Types['input'], options?: InvokeOptions<Types['inputHeaders']>]
-    : [input: Types['input'], options?: InvokeOptions<Types['inputHeaders']>];
+    ? [input?: Input<Types['input']>, options?: InvokeOptions<Types['inputHeaders']>]
+    : [input: Input<Types['input']>, options?: InvokeOptions<Types['inputHeaders']>];
 
 /** All that an operation answered. */
 export interface Invocation<Types extends OperationTypes = OperationTypes> {

@@ -58,6 +58,16 @@ async function checkGenerated(name: string, wsdl: Wsdl, file: string) {
   }
 }
 
+/** Lines that give each output as the input of the same type, where the module has both. */
+function sendingBack(code: string) {
+  const names = new Set(Array.from(code.matchAll(/^export (?:interface|type) (\S+)/gm), ([, name]) => name));
+  const pairs = [...names].filter(
+    (name) => names.has(`${name}Input`) && new RegExp(` ${name}(?: extends| = )`).test(code),
+  );
+  return pairs.map((name) => `export const back${name} = (output: ${name}): wsdl.Input<${name}Input> => output;\n`);
+}
+
+let sentBack = 0;
 const scratch = scratchFolder();
 try {
   const names = readdirSync(corpus).filter((name) => existsSync(join(corpus, name, 'expected.json')));
@@ -69,14 +79,21 @@ try {
     await check('generated code is the same after other use', name, async () =>
       assert((await wsdl.generate()) === code),
     );
-    writeFileSync(join(scratch.folder, `${name}.ts`), code);
+    for (const [file, text] of Object.entries({
+      [name]: code,
+      [`${name}.exact`]: await wsdl.generate({ exact: true }),
+    })) {
+      const lines = sendingBack(text);
+      sentBack += lines.length;
+      writeFileSync(join(scratch.folder, `${file}.ts`), text + lines.join(''));
+    }
     await checkGenerated(name, wsdl, join(scratch.folder, `${name}.ts`));
   }
   const errors = compile(scratch.folder);
   for (const name of names) {
-    await check('generated code compiles', name, () =>
+    await check(`generated code compiles, with ${sentBack} outputs as inputs`, name, () =>
       assert.deepEqual(
-        errors.filter((line) => line.startsWith(`${name}.ts`)),
+        errors.filter((line) => line.startsWith(`${name}.`)),
         [],
       ),
     );
