@@ -1,11 +1,12 @@
 import { createPrivateKey, sign as signBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { inspect } from 'node:util';
-import { ValidationError } from 'soap-hydra';
+import { SecurityError, ValidationError } from 'soap-hydra';
 import { fromPolicy, timestamp } from 'soap-hydra/security';
 import { loadWsdl } from 'soap-hydra/wsdl';
 import { describe, expect, test } from 'vitest';
 import { ShopServiceClient } from '../../fixtures/wsdl/format-1/shop.js';
+import { SecuredClient } from '../../fixtures/wsdl/format-2/secured.js';
 import { pem, serveTls } from '../hydra/support.js';
 import { answering, envelope } from '../wsdl/build.js';
 import {
@@ -170,4 +171,15 @@ test('a cached reply belongs to its credentials, and printing the plugin shows n
     await client.invoke('Op', 'a', { plugins: [fromPolicy({ ...ann, password })] });
   expect(requests).toHaveLength(2);
   expect(inspect(fromPolicy(ann), { depth: 9, showHidden: true })).not.toContain('secret');
+});
+
+test('a client that was stored in format 2 keeps its policy', async () => {
+  const { url, requests } = await answering(REPLY);
+  const { logger, warnings } = listening();
+  const client = new SecuredClient({ endpoint: url, logger });
+  await expect(client.op('a', { plugins: [fromPolicy({ ...ann, ...all })] })).rejects.toThrow(SecurityError);
+  expect([await client.op('a'), warnings]).toEqual(['done', [expect.stringContaining('a UsernameToken')]]);
+  const [{ text, headers }] = requests;
+  expect([headers['content-type'], textOf(text, 'Branch')]).toEqual([expect.stringContaining('xop+xml'), 'north']);
+  expect([text.match(/<ds:Reference /g).length, text.match(/<xenc:EncryptedData /g).length]).toEqual([4, 2]);
 });

@@ -4,7 +4,7 @@ import { loadWsdl } from 'soap-hydra/wsdl';
 import { describe, expect, test } from 'vitest';
 import { serve } from '../support/server.js';
 import { bodyOf, folderWith, schema, sequence, wsdlText } from './build.js';
-import { listening } from './policy-support.js';
+import { ADDRESSING, listening, policy, policyWsdl } from './policy-support.js';
 
 const OP = '<element name="Op" type="int"/>';
 const lost = (location = 'gone.xsd') => `<import namespace="urn:o" schemaLocation="${location}"/>`;
@@ -53,6 +53,18 @@ describe('a broken port', () => {
     expect(() => wsdl.client({ port: 'Orphan' })).toThrow('The binding Orphan cannot be used');
   });
 });
+
+test.each(['<w:input bad:a=""/>', '<bad:note/>', '<w:input a="" a=""/>'])(
+  'in a large WSDL with policies, %s in one operation leaves the others usable',
+  async (mistake) => {
+    const text = policyWsdl({ top: `<!--${'x'.repeat(20_000)}-->`, binding: policy(ADDRESSING) });
+    const broken = withOther(text, 't:Op').replace(
+      '<w:operation name="Other"/>',
+      `<w:operation name="Other"><s:operation/>${mistake}</w:operation>`,
+    );
+    expect(await (await loadWsdl(broken)).client().envelopeFor('Op', 'a')).toContain('MessageID');
+  },
+);
 
 describe('an import that fails', () => {
   test.each([

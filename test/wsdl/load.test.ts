@@ -178,13 +178,13 @@ describe('the same WSDL, saved otherwise', () => {
     ['UTF-16', Buffer.from(`\uFEFF${text.replace('UTF-8', 'UTF-16')}`, 'utf16le')],
     ['Latin-1 with CRLF', Buffer.from(text.replace('UTF-8', 'ISO-8859-1').replaceAll('\n', '\r\n'), 'latin1')],
     ['with a DOCTYPE', large.replace('<definitions', '<!DOCTYPE definitions [<!ENTITY a "b">]>$&')],
-    ['large enough to be skimmed', large],
+    ['with a long comment', large],
     [
-      'skimmed, with markup in comments and CDATA',
+      'with markup in comments and CDATA',
       large.replaceAll('<xs:sequence>', '$&<!-- </xs:complexType> --><![CDATA[</xs:element>]]>'),
     ],
     [
-      'skimmed, with soap:operation not empty or not first',
+      'with soap:operation not empty or not first',
       large.replace(/(<soap:operation [^>]*)\/>/g, '<!-- -->$1></soap:operation>'),
     ],
   ])('%s', async (_, content) => {
@@ -198,10 +198,10 @@ describe('the same WSDL, saved otherwise', () => {
     ['Such as', 'Such & as'],
     ['name="City"', 'name=City'],
   ])('a mistake inside a definition is found at its line: %s as %s', async (right, wrong) => {
-    const [small, skimmed] = await Promise.all(
+    const [small, long] = await Promise.all(
       [text, large].map((whole) => loadText(whole.replace(right, wrong)).catch((error) => error)),
     );
-    expect(skimmed).toBeInstanceOf(ParseError);
-    expect(skimmed.line).toBe(small.line);
+    expect(long).toBeInstanceOf(ParseError);
+    expect(long.line).toBe(small.line);
   });
 });

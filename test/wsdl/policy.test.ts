@@ -156,6 +156,12 @@ describe('what is asked', () => {
     ]);
   });
 
+  test('a binding without a certificate for the client asks for no signature', async () => {
+    const binding = sp('AsymmetricBinding', sp('RecipientToken', x509('Never')), TIMESTAMP);
+    const [found] = await onBinding(binding, encrypted(BODY));
+    expect([found.timestamp, found.encryption.body, found.signature]).toEqual([true, true, undefined]);
+  });
+
   test('a path that only names a header or a token is followed', async () => {
     const step = (name) => `/*[namespace-uri()='urn:x' and local-name()='${name}']`;
     const paths = [

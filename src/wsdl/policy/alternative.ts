@@ -50,7 +50,10 @@ export function readAlternative(request: Assertions, reply: Assertions | undefin
   const tokens = readSupportingTokens(request, isByMessage, encrypted !== undefined);
   const coversToken = binding.has('ProtectTokens');
 
-  const signs = isByMessage && (signed ?? timestamp ?? tokens.username?.signed ?? tokens.endorsement) !== undefined;
+  // A binding that names no certificate for the client only encrypts.
+  const signsTokens =
+    binding.has(/^Initiator(?:Signature)?Token$/) && (timestamp ?? tokens.username?.signed ?? tokens.endorsement);
+  const signs = isByMessage && (signed ?? signsTokens) !== undefined;
   const signature = signs
     ? { ...signed, reference: readCertificate(binding, 'Initiator', 'Signature'), coversToken }
     : undefined;

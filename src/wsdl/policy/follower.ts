@@ -18,8 +18,8 @@ import { inWords } from './words.js';
 export class PolicyFollower {
   readonly #port: Port;
   readonly #hydra: Hydra;
-  /** For each operation, its latest options. Most calls have the same again. */
-  readonly #latest = new Map<OperationModel | undefined, { given: CallOptions; adapted: CallOptions }>();
+  /** Most calls have the same options again. Held weakly, since those of one call may hold its attachments. */
+  readonly #adapted = new WeakMap<CallOptions, { model: OperationModel | undefined; adapted: CallOptions }>();
   readonly #compared = new WeakSet<CallOptions>();
   #isShort = false;
   /** Whether credentials are yet to be looked for on their way to an http address that an https WSDL named. */
@@ -34,8 +34,8 @@ export class PolicyFollower {
 
   /** A call's options, with the action and the plugins that the WSDL calls for. `model` is absent if it lacks the operation. */
   adapt(operation: string, model: OperationModel | undefined, given: CallOptions): CallOptions {
-    const latest = this.#latest.get(model);
-    if (latest?.given === given) return latest.adapted;
+    const known = this.#adapted.get(given);
+    if (known && known.model === model) return known.adapted;
     const { options, alternatives } = this.#secure(operation, (model ?? this.#port).policy ?? [{}], given);
     const { addressing, offeredAddressing, referenceParameters } = this.#port;
     const required = addressing ?? demanded(alternatives, 'addressing');
@@ -48,7 +48,7 @@ export class PolicyFollower {
     if (demanded(alternatives, 'mtom')) plugins.unshift(mtom());
     const action = (plugins.some(isAddressing) ? model?.addressingAction : undefined) ?? model?.soapAction ?? '';
     const adapted = { ...options, action: options.action ?? action, plugins };
-    this.#latest.set(model, { given, adapted });
+    this.#adapted.set(given, { model, adapted });
     return adapted;
   }
 
