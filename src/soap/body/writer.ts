@@ -1,7 +1,8 @@
 import { ValidationError } from '../../common/errors.js';
 import { flatten } from '../../common/flatten.js';
 import { spellTrail } from '../../common/trail.js';
-import { isQualifiedName, localNameOf, prefixOf, type QName } from '../../xml/values/names.js';
+import { spellingOf } from '../../xml/read/spelling.js';
+import { isPrefix, localNameOf, prefixOf, type QName } from '../../xml/values/names.js';
 import type { TimeZone } from '../../xml/values/time-zone.js';
 import { Markup, OutElement } from '../../xml/write/element.js';
 import { writeXml } from '../../xml/write/writer.js';
@@ -93,10 +94,11 @@ export class BodyWriter {
 
   /** Checks a name that is used inside the open elements, sees that its prefix gets declared, and gives it back. */
   declare(name: string): string {
-    if (!isQualifiedName(name)) {
+    // A list repeats its names, and what is known of one is remembered.
+    const { isLegal, prefix } = spellingOf(typeof name === 'string' ? name : '', false);
+    if (!isLegal) {
       this.fail(`${JSON.stringify(name)} is not a legal XML name. Write it as the service's schema does.`);
     }
-    const prefix = prefixOf(name);
     if (prefix === '' || prefix === 'xml' || this.#declaredAround(`xmlns:${prefix}`) !== undefined) return name;
     const namespace = this.dialect.prefixes.get(prefix);
     if (!namespace) this.fail(`The prefix "${prefix}" is unknown. Add it to the namespaces option.`);
@@ -156,7 +158,7 @@ export class BodyWriter {
     const isTop = this.#open.length === 0;
     if (prefix === '')
       return isTop && qualified && namespace ? new OutElement(key).set('xmlns', namespace) : new OutElement(key);
-    const takesPrefix = (isTop || qualified) && isQualifiedName(key) && !key.includes(':');
+    const takesPrefix = (isTop || qualified) && isPrefix(key);
     return new OutElement(takesPrefix && this.#declaredAround('xmlns') === undefined ? `${prefix}:${key}` : key);
   }
 

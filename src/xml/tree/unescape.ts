@@ -1,4 +1,4 @@
-import { flatten } from '../../common/flatten.js';
+import { TextBuilder } from '../../common/flatten.js';
 
 const NAMED: ReadonlyMap<string, string> = new Map(
   Object.entries({ amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" }),
@@ -7,8 +7,6 @@ const IN_TEXT = /[&\r<]/g;
 const IN_ATTRIBUTE = /[&\r\n\t]/g;
 const IN_LITERAL = /\r/g;
 const CDATA_START = '<![CDATA['.length;
-/** Joined strings keep their pieces until they are read, which for millions of references would fill the heap. */
-const PIECES_AT_ONCE = 4096;
 
 /** What the well-formed text between two tags stands for. */
 export function unescapeText(written: string): string {
@@ -32,27 +30,25 @@ export function referenced(name: string): string {
 }
 
 function decode(written: string, special: RegExp, lineEnd: string): string {
-  let decoded = '';
-  let block = '';
-  let pieces = 0;
+  special.lastIndex = 0;
+  if (!special.test(written)) return written;
+  const decoded = new TextBuilder();
   let from = 0;
-  for (special.lastIndex = 0; special.test(written); special.lastIndex = from) {
+  do {
     const at = special.lastIndex - 1;
     const char = written[at];
-    block += written.slice(from, at);
+    decoded.add(written.slice(from, at));
     if (char === '&') {
       from = written.indexOf(';', at) + 1;
-      block += referenced(written.slice(at + 1, from - 1));
+      decoded.add(referenced(written.slice(at + 1, from - 1)));
     } else if (char === '<') {
       from = written.indexOf(']]>', at) + 3;
-      block += withLineFeeds(written.slice(at + CDATA_START, from - 3));
+      decoded.add(withLineFeeds(written.slice(at + CDATA_START, from - 3)));
     } else {
       from = char === '\r' && written[at + 1] === '\n' ? at + 2 : at + 1;
-      block += lineEnd;
+      decoded.add(lineEnd);
     }
-    if (++pieces % PIECES_AT_ONCE > 0) continue;
-    decoded += flatten(block);
-    block = '';
-  }
-  return from === 0 ? written : decoded + block + written.slice(from);
+    special.lastIndex = from;
+  } while (special.test(written));
+  return decoded.toString() + written.slice(from);
 }

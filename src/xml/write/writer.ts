@@ -1,6 +1,7 @@
 import type { XMLBuilder } from 'xmlbuilder2/lib/interfaces.js';
 import { flatten } from '../../common/flatten.js';
 import packages from '../../common/packages.cjs';
+import { intern } from '../values/names.js';
 import { Markup, type OutChild, OutElement } from './element.js';
 import { escapeAttribute, escapeText } from './escape.js';
 
@@ -10,12 +11,33 @@ export const { xmlbuilder } = packages;
 const SLOT = '§';
 /** An element with more nodes than this is written child by child, so that a list's records share one template. */
 const MAX_TEMPLATE_NODES = 48;
-const MAX_TEMPLATES = 2000;
+/** How many names, values and ends the remembered shapes may have in all. */
+const MAX_SHAPES = 50_000;
 
 /** Fixed markup, alternating with the indexes of the values that go between. */
 type Template = readonly (string | number)[];
 
-const templates = new Map<string, Template>();
+/** The start of an element, as far as it has been described: its names, and where its values and ends are. */
+class Shape {
+  template: Template | undefined;
+  /** The way that it went on last time, which in a list it does again. */
+  #token: string | undefined;
+  #latest: Shape | undefined;
+  #others: Map<string, Shape> | undefined;
+
+  followedBy(token: string): Shape {
+    if (token === this.#token) return this.#latest as Shape;
+    if (this.#token !== undefined) this.#others = (this.#others ?? new Map()).set(this.#token, this.#latest);
+    const known = this.#others?.get(token);
+    if (known === undefined) shapes += 1;
+    this.#token = intern(token);
+    this.#latest = known ?? new Shape();
+    return this.#latest;
+  }
+}
+
+let nothing = new Shape();
+let shapes = 0;
 
 /**
  * Writes an element. xmlbuilder2 writes the markup, once for each shape of element, with slots for the values.
@@ -25,16 +47,12 @@ const templates = new Map<string, Template>();
 export function writeXml(element: OutElement): string {
   const shaped = nodesLeft(element, MAX_TEMPLATE_NODES) >= 0 ? element : withWrittenChildren(element);
   const values: string[] = [];
-  const shape = describe(shaped, values);
-  let template = templates.get(shape);
-  if (template === undefined) {
-    if (templates.size >= MAX_TEMPLATES) templates.clear();
-    template = createTemplate(shaped);
-    templates.set(shape, template);
-  }
+  if (shapes > MAX_SHAPES) [nothing, shapes] = [new Shape(), 0];
+  const shape = describe(shaped, nothing, values);
+  shape.template ??= createTemplate(shaped);
   // Adding links the pieces without copying them, which for a large document would happen at every level.
   let xml = '';
-  for (const part of template) xml += typeof part === 'string' ? part : values[part];
+  for (const part of shape.template) xml += typeof part === 'string' ? part : values[part];
   return xml;
 }
 
@@ -64,23 +82,22 @@ function withWrittenChildren(element: OutElement): OutElement {
   return shell;
 }
 
-/** Gives the key of the element's shape, and collects its values in the order in which `build` numbers them. */
-function describe(element: OutElement, values: string[]): string {
-  let shape = element.name;
+/** Finds the element's shape, and collects its values in the order in which `build` numbers them. */
+function describe(element: OutElement, before: Shape, values: string[]): Shape {
+  let shape = before.followedBy(element.name);
   for (const [name, value] of element.attributes) {
-    shape += ` ${name}`;
+    shape = shape.followedBy('@').followedBy(name);
     values.push(escapeAttribute(value));
   }
-  shape += '(';
   for (const child of element.children) {
     if (child instanceof OutElement) {
-      shape += describe(child, values);
+      shape = describe(child, shape, values);
     } else {
-      shape += '$';
+      shape = shape.followedBy('$');
       values.push(writeChild(child));
     }
   }
-  return `${shape})`;
+  return shape.followedBy('/');
 }
 
 function createTemplate(root: OutElement): Template {

@@ -1,4 +1,4 @@
-import { detach, flatten } from '../../common/flatten.js';
+import { detach, TextBuilder } from '../../common/flatten.js';
 import type { FlatItem, FlatTree } from '../../xml/tree/flat.js';
 import { ELEMENT } from '../../xml/tree/rows.js';
 import { withLineFeeds } from '../../xml/tree/unescape.js';
@@ -8,7 +8,6 @@ const LONG_TEXT = 256;
 /** A comment, CDATA, an instruction, an `ex:dom`, or a tag and text that are long. */
 const NOT_SIMPLE = new RegExp(`<(?:[!?]|[^<]{${LONG_TEXT}})|:dom`);
 const NOT_VERBATIM = /[&<\r]/;
-const PIECES_AT_ONCE = 4096;
 
 /** A root element in a form that fast-xml-parser reads safely. */
 export interface SimpleRoot {
@@ -24,30 +23,22 @@ export function simplify(tree: FlatTree): SimpleRoot {
   if (!NOT_SIMPLE.test(written)) return { xml: withLineFeeds(written) };
 
   const aside: string[] = [];
-  let xml = '';
-  let block = '';
-  let pieces = 0;
-  const write = (piece: string): void => {
-    block += piece;
-    if (++pieces % PIECES_AT_ONCE > 0) return;
-    xml += flatten(block);
-    block = '';
-  };
+  const xml = new TextBuilder();
   const writeText = (text: string): void =>
-    write(text.length > LONG_TEXT || NOT_VERBATIM.test(text) ? `&${aside.push(text) - 1}` : text);
+    xml.add(text.length > LONG_TEXT || NOT_VERBATIM.test(text) ? `&${aside.push(text) - 1}` : text);
 
   /** Elements and texts still to be written, the next one last. A negative number is that element's end tag. */
   const pending: FlatItem[] = [tree.firstChild(0)];
   for (let item = pending.pop(); item !== undefined; item = pending.pop()) {
     if (typeof item === 'string') writeText(item);
-    else if (item < 0) write(`</${tree.name(-item).qualified}>`);
+    else if (item < 0) xml.add(`</${tree.name(-item).qualified}>`);
     else {
-      write(`<${tree.name(item).qualified}>`);
+      xml.add(`<${tree.name(item).qualified}>`);
       pending.push(-item);
       for (const child of contentOf(tree, item).reverse()) pending.push(child);
     }
   }
-  return { xml: xml + block, aside };
+  return { xml: xml.toString(), aside };
 }
 
 /** Apache's `ex:dom` holds any markup, which is its value. */
