@@ -8,6 +8,8 @@ const DATE_PATTERN = new RegExp(`^${DATE}${ZONE}$`);
 const TIME_PATTERN = new RegExp(`^${TIME}${ZONE}$`);
 const DATE_TIME_PATTERN = new RegExp(`^${DATE}T${TIME}${ZONE}$`);
 
+const PADDED = Array.from({ length: 60 }, (_, number) => String(number).padStart(2, '0'));
+
 const DAY = 86_400_000;
 /** The calendar repeats after 400 years, which are this long. */
 const ERA = 146_097 * DAY;
@@ -77,16 +79,17 @@ function onClock(date: Date, zone: TimeZone | undefined): { day: string; time: s
   const ahead = zone === undefined || Math.abs(date.getTime()) > MAX_TIME ? 0 : offsetAt(date.getTime(), zone);
   // The local mean times of the 1800s have offsets that XML Schema cannot spell. The nearest names the same instant.
   const minutes = Math.max(-MAX_OFFSET, Math.min(MAX_OFFSET, Math.ceil(ahead / 60_000)));
-  const text = (minutes === 0 ? date : new Date(date.getTime() + minutes * 60_000)).toISOString();
-  const day = text.slice(0, -'T00:00:00.000Z'.length);
+  const clock = minutes === 0 ? date : new Date(date.getTime() + minutes * 60_000);
+  // By hand: `toISOString` takes longer than all else in writing a record, and spells years past 9999 otherwise.
+  const year = clock.getUTCFullYear();
+  const fraction = String(clock.getUTCMilliseconds()).padStart(3, '0');
+  const ofDay = `${PADDED[clock.getUTCHours()]}:${PADDED[clock.getUTCMinutes()]}:${PADDED[clock.getUTCSeconds()]}`;
+  const ofYear = `${PADDED[clock.getUTCMonth() + 1]}-${PADDED[clock.getUTCDate()]}`;
+  const apart = Math.abs(minutes);
   return {
-    // Outside the years 0 to 9999 JavaScript writes a sign and six digits, and XML Schema neither a plus nor padding.
-    day: day.length === '0000-00-00'.length ? day : day.replace(/^(?:\+|(-))0{0,2}/, '$1'),
-    time: text.slice(day.length + 1, -1),
-    offset:
-      minutes === 0
-        ? 'Z'
-        : (minutes < 0 ? '-' : '+') + new Date(Math.abs(minutes) * 60_000).toISOString().slice(11, 16),
+    day: `${year < 0 ? '-' : ''}${String(Math.abs(year)).padStart(4, '0')}-${ofYear}`,
+    time: `${ofDay}.${fraction}`,
+    offset: minutes === 0 ? 'Z' : `${minutes < 0 ? '-' : '+'}${PADDED[Math.floor(apart / 60)]}:${PADDED[apart % 60]}`,
   };
 }
 
