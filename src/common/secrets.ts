@@ -94,11 +94,17 @@ export function redactHeaders<Value extends string | readonly string[] | undefin
 
 /** The URL without user info, and with the values of secret parameters hidden. */
 export function redactUrl(url: string, extraNames?: readonly string[]): string {
+  return replaceParameters(url, (name) => (isSecretName(name, extraNames) ? REDACTED : undefined));
+}
+
+/** The URL without user info. What `replace` gives takes the place of a value, and of all that may be part of it. */
+export function replaceParameters(url: string, replace: (name: string, value: string) => string | undefined): string {
   const redactPart = (part: string) => {
     // A part may hold further parameters: after a semicolon, or in a URL that is its value.
     for (const { 0: opening, 1: name = '', index } of part.matchAll(/(?:^|[?;])([^=?;/]+)=/g)) {
       const [decoded = name] = new URLSearchParams(name).keys();
-      if (isSecretName(decoded, extraNames)) return part.slice(0, index + opening.length) + REDACTED;
+      const replacement = replace(decoded, part.slice(index + opening.length));
+      if (replacement !== undefined) return part.slice(0, index + opening.length) + replacement;
     }
     return part;
   };

@@ -1,4 +1,4 @@
-import { isValueOf, secrecyOf } from '../common/secrets.js';
+import { isSecretName, isValueOf, secrecyOf } from '../common/secrets.js';
 import { localNameOf } from '../xml/values/names.js';
 
 /** What says which names are secret. There are two only because recordings of version 1 were made by an older one. */
@@ -7,6 +7,8 @@ export interface SecretRule {
   secrecyOf: typeof secrecyOf;
   /** Whether a header, a field of a form or a query parameter is secret. */
   isSecretField(name: string, extraNames: readonly string[]): boolean;
+  /** Of a parameter in a URL's path, as in `;jsessionid=`. */
+  isSecretInPath(name: string, extraNames: readonly string[]): boolean;
 }
 
 /** A value that its name, or a name around it, makes secret. */
@@ -29,7 +31,8 @@ const CREDENTIAL =
 
 export const SECRET_RULE: SecretRule = {
   secrecyOf: (name, extraNames) => (PUBLIC.test(name) ? undefined : secrecyOf(localNameOf(name), extraNames)),
-  isSecretField: (name, extraNames) => secrecyOf(name, extraNames) !== undefined,
+  isSecretField: isSecretName,
+  isSecretInPath: isSecretName,
 };
 
 /** Judges a value by the names that it goes by, from the outermost to its own. `undefined` if it is no secret. */

@@ -1,6 +1,6 @@
 import { scryptSync } from 'node:crypto';
 import { ValidationError } from '../common/errors.js';
-import { isListed, onceForEach, REDACTED, redactUrl } from '../common/secrets.js';
+import { isListed, onceForEach, REDACTED, replaceParameters } from '../common/secrets.js';
 import { KnownSecrets } from '../common/secrets-known.js';
 import { judge, SECRET_RULE, type Secret, type SecretRule } from './secret-rule.js';
 import { namesOf, type Place, type Rewrite, rewriteValues, textOf } from './xml/values.js';
@@ -86,7 +86,11 @@ export class Secrets {
 
   url(url: string, treatment: Treatment = {}): string {
     const queryAt = url.search(/\?|$/);
-    return this.literals(redactUrl(url.slice(0, queryAt), this.#names) + this.#form(url.slice(queryAt), treatment));
+    const { rule = SECRET_RULE, onSecret = HIDE } = treatment;
+    const path = replaceParameters(url.slice(0, queryAt), (name, value) =>
+      rule.isSecretInPath(name, this.#names) ? textOf(onSecret(value, fieldNamed(name))) : undefined,
+    );
+    return this.literals(path + this.#form(url.slice(queryAt), treatment));
   }
 
   /**
@@ -156,10 +160,14 @@ export class Secrets {
   #form(text: string, { rule, onSecret = HIDE }: Treatment): string {
     return text.replace(/[^?&]+/g, (pair) => {
       const [[name, value] = ['', '']] = new URLSearchParams(pair);
-      const secret = value !== '' && this.isSecretField(name, rule) && judge([name], () => 'all');
-      return secret ? `${pair.split('=', 1)[0]}=${textOf(onSecret(value, secret))}` : pair;
+      if (value === '' || !this.isSecretField(name, rule)) return pair;
+      return `${pair.split('=', 1)[0]}=${textOf(onSecret(value, fieldNamed(name)))}`;
     });
   }
+}
+
+function fieldNamed(name: string): Secret {
+  return judge([name], () => 'all') as Secret;
 }
 
 function isUnnamedString({ levels, attribute }: Place): boolean {

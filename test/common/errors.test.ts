@@ -1,8 +1,11 @@
 import { inspect } from 'node:util';
+import * as core from 'soap-hydra';
 import { Hydra, SoapFault, ValidationError, xs } from 'soap-hydra';
 import { usernameToken } from 'soap-hydra/security';
+import * as testing from 'soap-hydra/testing';
 import { answer, StubHydra } from 'soap-hydra/testing';
-import { describe, expect, test } from 'vitest';
+import * as wsdl from 'soap-hydra/wsdl';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { serve } from '../support/server.js';
 import { envelope, soap, xmlRpc } from '../testing/support.js';
 
@@ -69,6 +72,19 @@ test("a service's log hides secret headers in both directions", async () => {
   await soap(new Hydra(), { endpoint: url, logger, plugins, redact: ['X-A'] }).call('Get');
   expect(logged()).toMatch(/"x-api-key":"\[redacted\]".*"x-node":"shown"/s);
   expect(logged()).not.toContain('hush');
+});
+
+test('every error keeps its name when a minifier renames its class', () => {
+  const fields = { code: { namespace: '', localName: 'A' }, reason: 'B', response: { status: 500 } };
+  const exported = Object.entries({ ...core, ...testing, ...wsdl });
+  const classes = exported.filter(([, value]) => (value as typeof Error).prototype instanceof Error);
+  expect(classes.length).toBeGreaterThan(12);
+  for (const [name, Class] of classes as [string, new (...args: unknown[]) => Error][]) {
+    Object.defineProperty(Class, 'name', { value: 't' });
+    onTestFinished(() => void Object.defineProperty(Class, 'name', { value: name }));
+    const error = name.endsWith('Fault') ? new Class(fields) : new Class('text', fields);
+    expect([error.name, json(error).name]).toEqual([name, name]);
+  }
 });
 
 describe('toJSON', () => {

@@ -29,6 +29,7 @@ const TOKENS = {
   'a CardToken': (value) => ({ body: { CardToken: value } }),
   'a name in redact': (value) => ({ body: { Iban: value }, redact: ['Iban'] }),
   'an argument of ResetPassword': (value) => ({ operation: 'ResetPassword', body: { User: value } }),
+  'a token in the path': (value) => ({ query: `/a;token=${value}` }),
   'a token in the URL': (value) => ({ query: `/?pageToken=${value}` }),
 };
 const CREDENTIALS = {

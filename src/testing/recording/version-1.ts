@@ -12,7 +12,7 @@ const IN_DOCUMENTS =
 const IN_FIELDS =
   /authoriz|cookie|passw|passphrase|secret|token|credential|signature|session|api[-_]?key|access[-_]?key|subscription[-_]?key|private[-_]?key|(^|[-_])(auth|key|pwd|pass|sig|sid|jwt)$/i;
 /** A date, a time or both, with a zone. */
-const ZONED = /\b(?=\d)(\d{4}-\d\d-\d\d)?(?:T?(\d\d:\d\d:\d\d(?:\.\d{1,3})?))?(Z|[+-]\d\d:\d\d)/g;
+const ZONED = /\b(?=\d)(\d{4,6}-\d\d-\d\d)?(?:T?(\d\d:\d\d:\d\d(?:\.\d{1,3})?))?(Z|[+-]\d\d:\d\d)/g;
 
 const isSecret = (name: string, extraNames: readonly string[] | undefined): boolean =>
   IN_DOCUMENTS.test(localNameOf(name)) || isListed(name, extraNames);
@@ -20,6 +20,7 @@ const isSecret = (name: string, extraNames: readonly string[] | undefined): bool
 const rule: SecretRule = {
   secrecyOf: (name, extraNames) => (isSecret(name, extraNames) ? 'all' : undefined),
   isSecretField: (name, extraNames) => IN_FIELDS.test(name) || isSecret(name, extraNames),
+  isSecretInPath: (name, extraNames) => IN_FIELDS.test(name) || isListed(name, extraNames),
 };
 
 /** A `Key` outside the Header and all secret elements is a fingerprint. */
