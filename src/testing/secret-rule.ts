@@ -54,6 +54,6 @@ export function judge(
   const isKey = /key$/i.test(nearest);
   const isCredential =
     telling.some((each) => CREDENTIAL.test(each.replace(/[^a-z]/gi, ''))) ||
-    (section === 'Header' && !(isKey && secrecy(nearest) === 'own'));
+    (section === 'Header' && (names[2] === 'Security' || !(isKey && secrecy(nearest) === 'own')));
   return { name, isOwn, kind: isCredential ? 'credential' : isKey ? 'key' : 'token' };
 }

@@ -124,6 +124,20 @@ test.each(['CardToken', 'ShipmentKey', 'SessionId'])(
   },
 );
 
+test('recording anew replaces the calls that carry a token which the server hands out anew', async () => {
+  const { url, requests } = await serve((_request, reply) =>
+    reply.end(envelope(`<Token>token-${requests.length}</Token><N>${requests.length}</N>`)),
+  );
+  const { run, paths } = studio();
+  const work = async (hydra) => {
+    const shop = soap(hydra, { endpoint: url });
+    const Token = (await shop.call('Open')).one('Token', xs.string);
+    return (await shop.call('Get', { Token })).one('N', xs.int);
+  };
+  expect([await work(run('all')), await work(run('all')), await work(run('off'))]).toEqual([2, 4, 4]);
+  expect(paths()).toHaveLength(2);
+});
+
 test('the SOAP action tells recordings apart', async () => {
   const { ask } = await registry();
   const { run } = studio();

@@ -59,8 +59,13 @@ export class HiddenValues {
   }
 
   mark({ name, values }: Hidden): Mark {
-    const asReplayed = values.map((value) => this.standIns.of(value) ?? value);
+    const asReplayed = values.map((value) => this.standIns.of(value)?.standIn ?? value);
     return { name, fingerprints: [...new Set([values, asReplayed].map((each) => this.#fingerprint(each)))] };
+  }
+
+  /** The same in every run, even for a token that a reply hands out anew each time. It does not hold the values. */
+  originOf({ values }: Hidden): string {
+    return this.#fingerprint(values.map((value) => this.standIns.of(value)?.origin ?? value));
   }
 
   /** A recording's marks, and those of the values that it shows because `redact` has grown since. */

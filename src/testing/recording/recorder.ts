@@ -82,7 +82,7 @@ export class Recorder {
 
   #begin(cue: Cue, afresh: boolean): Take {
     const marks = cue.subjects.map((subject) => this.#hidden.mark(subject));
-    const origin = [cue.key, ...marks.map(({ fingerprints }) => fingerprints[0])].join('\n');
+    const origin = [cue.key, ...cue.subjects.map((subject) => this.#hidden.originOf(subject))].join('\n');
     const found = this.#player.own(cue).at(-1) ?? this.shelf.ofVersion1(cue);
     const earlier = found && !this.#replaced.has(found.path) ? found : undefined;
     if (earlier) this.#replaced.add(earlier.path);

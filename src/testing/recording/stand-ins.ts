@@ -9,19 +9,20 @@ export type Form = 'text' | 'number' | 'base64';
  * must not share one. None is derived from the value.
  */
 export class StandIns {
-  readonly #byValue = new Map<string, string>();
+  readonly #byValue = new Map<string, { readonly standIn: string; readonly origin: string }>();
   readonly #names = new Set<string>();
 
-  of(value: string): string | undefined {
+  of(value: string): { readonly standIn: string; readonly origin: string } | undefined {
     return this.#byValue.get(value);
   }
 
   /** The first value of a name is `[redacted]` or 0. The others are told apart by `origin`, the place that gave them. */
   assign(value: string, name: string, form: Form, origin: string): string {
-    const tag = this.#names.has(name) ? sha256(origin).slice(0, 7) : undefined;
-    const standIn = this.#byValue.get(value) ?? spell(form, tag);
-    if (!this.#byValue.has(value)) this.#names.add(name);
-    this.#byValue.set(value, standIn);
+    const known = this.#byValue.get(value);
+    if (known) return known.standIn;
+    const standIn = spell(form, this.#names.has(name) ? sha256(origin).slice(0, 7) : undefined);
+    this.#names.add(name);
+    this.#byValue.set(value, { standIn, origin });
     return standIn;
   }
 }
