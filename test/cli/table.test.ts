@@ -97,6 +97,13 @@ describe('dates', () => {
     expect(await column(name, [cell], '--date-format', format)).toEqual([`${name}=${sent}`]);
   });
 
+  test('nor is the time of day', async () => {
+    expect(await column('At', ['2031-04-05', '2031-04-05 6:07'])).toEqual([
+      failing('--date-format'),
+      'At=2031-04-05T06:07:00',
+    ]);
+  });
+
   test('what does not fit the stated format fails', async () => {
     const cells = ['04/25/2031', '31/02/2031', '05/04/31', '05.04.2031', '05/04/2031 10:30'];
     expect(await column('Due', cells, '--date-format', 'DD/MM/YYYY')).toEqual(cells.map(() => failing('Op.Due: ')));
@@ -155,6 +162,30 @@ describe('a row whose cells have slipped fails', () => {
   test('but not for a delimiter that ends every row', async () => {
     expect(await rehearse('Id;Count\n1;2;\n3;4;\n')).toEqual(['Id=1 Count=2', 'Id=3 Count=4']);
   });
+});
+
+test.each([
+  ['Id,Sum\nA,10.10\nB,20.20\nTotal,30.30\n', [4]],
+  ['Id,Name,Sum\nA,Ann,10\nB,Bob,20\n,,30\n', [4]],
+  ['Id,Sum\nA,10\nB,20\nSubtotal,30\nC,5\nSubtotal:,5\nGrand total,35\n', [4, 6, 7]],
+  ['Id,Name,Sum\n1,Ann,10\n2,Total Oil,20\n3,,30\n', []],
+])('a row of totals is not sent: %j', async (content, totals) => {
+  const failed = lines((await (await bank(content)).run('--dry-run', '-c', '1')).stdout).filter(({ ok }) => !ok);
+  expect(failed).toMatchObject(totals.map((row) => ({ row, error: { message: failing('totals') } })));
+});
+
+test('nor is the total of numbers that cannot be read', async () => {
+  expect((await rehearse('Id;Sum\nA;12,50\nB;7,50\nSumme;20\n'))[2]).toContain('totals');
+});
+
+test("a formula's error is not sent as text", async () => {
+  const errors = ['#N/A', '#REF!', '#DIV/0!', '#NAME?', '#BEZUG!'];
+  expect(await column('Name', [...errors, '#12', '#ABC'])).toEqual([
+    ...errors.map(() => failing('shows an error')),
+    'Name=#12',
+    'Name=#ABC',
+  ]);
+  expect(await column('Name:string', ['#N/A'])).toEqual(['Name=#N/A']);
 });
 
 test('a row with nothing to send fails', async () => {

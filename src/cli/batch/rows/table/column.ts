@@ -42,6 +42,9 @@ const TYPES = new Map<string, (text: string) => unknown>([
 /** What a spreadsheet makes of a long account or order number when it saves CSV. */
 const SHORTENED = /^\d(?:[.,]\d+)?E\+(?:1[1-9]|[2-9]\d)$/;
 
+/** What it saves for a formula that has failed. */
+const ERROR_VALUE = /^#(?:N\/[AD]|NV|[¡¿]?[\p{Lu}/]{3,}0?[!?])$/u;
+
 /** A column that is sent. Its name is a path, such as `Address.City` or `Lines[0].Sku`; `\.` is a dot within a key. */
 export class Column {
   readonly steps: readonly Step[];
@@ -75,10 +78,11 @@ export class Column {
     };
     const type = this.#type ?? (xmlrpc ? ownType(cell) : undefined);
     const text = respell(cell, (type as ValueKind | undefined) ?? this.kind, spelling, refuse);
+    if (this.#type === undefined && ERROR_VALUE.test(text)) refuse('The cell shows an error. Mend its formula.');
     if (type === undefined) {
-      return this.kind !== undefined && this.kind !== 'double' && SHORTENED.test(text)
-        ? refuse('A spreadsheet has cut this long number short. Format its column as text, and enter it again.')
-        : text;
+      const isShortened = this.kind !== undefined && this.kind !== 'double' && SHORTENED.test(text);
+      if (isShortened) refuse('A spreadsheet has cut this long number short. Format it as text, and enter it again.');
+      return text;
     }
     const value = TYPES.get(type)?.(text) ?? refuse("The cell is not of the column's type.");
     return xmlrpc ? value : type === 'boolean' ? String(value) : text;

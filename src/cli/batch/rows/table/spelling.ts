@@ -20,6 +20,9 @@ export const isDateKind = (kind?: ValueKind): boolean => /^(?:date|dateTime|time
 /** Text that is no value of its kind at all is given back as it is, for the schema to refuse. */
 export function respell(cell: Cell, kind: ValueKind | undefined, spelling: Spelling, refuse: Refuse): string {
   if (typeof cell !== 'string') return typedText(cell, kind, refuse);
+  if (kind === 'decimal' && /\d[eE][+-]?\d+\s*$/.test(cell)) {
+    refuse('With an exponent, a spreadsheet may have left digits out. Format the column to show them all.');
+  }
   if (isNumberKind(kind)) return numberText(cell, kind === 'int' || kind === 'bigint', spelling, refuse);
   if (kind === 'time') return readClock(cell) ?? cell;
   if (isDateKind(kind)) return dateText(cell, kind, spelling.dates, refuse);
@@ -53,6 +56,10 @@ function dateText(text: string, kind: ValueKind | undefined, dates: DateFormat |
   if (read !== undefined) return fitDate(read, kind, refuse);
   const [, day, clock] = /^\s*(-?\d{4,}-\d\d-\d\d)(?:[T ](.+))?/.exec(text) ?? [];
   const time = clock && readClock(clock);
+  if (day === text.trim() && kind === 'dateTime' && !dates) {
+    refuse('The cell has no time of day. To send midnight, add --date-format YYYY-MM-DD.');
+  }
+  if (day === text.trim()) return fitDate(day, kind, refuse);
   if (day !== undefined) return time ? fitDate(`${day}T${time}`, kind, refuse) : text;
   if (!/\d/.test(text)) return text;
   return refuse(

@@ -8,6 +8,7 @@ import { inputMaker } from './input.js';
 import type { NumberFormat } from './numbers.js';
 import { isDateKind, isNumberKind } from './spelling.js';
 import { Survey } from './survey.js';
+import { Totals } from './totals.js';
 
 const NUMBER_OR_DATE = /^[+-]?\d[\d.,:/T-]*$/;
 
@@ -33,10 +34,13 @@ export async function tableRows(table: Table, options: TableOptions): Promise<Ro
   const { headerRow, numbers, dates } = options;
   const { delimiter } = table;
   const isEmpty = ({ cells }: Line): boolean => cells.every(isBlank);
+  const totals = new Totals(numbers);
   let header: { number: number; names: string[]; survey: Survey } | undefined;
   for await (const line of table.lines()) {
     if (header) {
-      if (!isEmpty(line)) header.survey.add(line.cells);
+      if (isEmpty(line)) continue;
+      header.survey.add(line.cells);
+      totals.add(line);
     } else if (headerRow === undefined ? !isEmpty(line) : line.number === headerRow) {
       const names = line.cells.map((cell) => textOf(cell).trim());
       header = { number: line.number, names, survey: new Survey(names, delimiter) };
@@ -53,9 +57,10 @@ export async function tableRows(table: Table, options: TableOptions): Promise<Ro
     delimiter === ',' &&
     names.length > 1 &&
     !columns.some(({ kind, index }) => isNumberKind(kind) && survey.withDecimalComma.has(index));
-  const inputOf = ({ cells, problem }: Line): unknown => {
+  const inputOf = ({ number, cells, problem }: Line): unknown => {
     if (problem !== undefined) throw new ValidationError(problem);
     survey.check(cells);
+    if (totals.rows.has(number)) throw new ValidationError('The row holds the totals of those above. Remove it.');
     if (columns.length > 0 && columns.every(({ index }) => cells[index] === '')) {
       throw new ValidationError('The row has values only in columns that are not sent. Remove it.');
     }
@@ -109,9 +114,10 @@ function columnsOf(names: readonly string[], row: number, survey: Survey, option
   if (misnamed[0]) {
     const problems = misnamed.slice(0, 10).map(({ misnomer }) => misnomer);
     const name = names[misnamed[0].index];
-    throw new ValidationError(
-      `${problems.join('\n')}\nGive a column its key with --column '${name}=Key', or skip it with --column '${name}='.`,
-    );
+    const mend = `Give a column its key with --column '${name}=Key', or skip it with --column '${name}='.`;
+    const isTitle = columns.every(({ misnomer }) => misnomer);
+    const title = isTitle ? ` If row ${row} is not the header, give its number with --header-row.` : '';
+    throw new ValidationError(`${problems.join('\n')}\n${mend}${title}`);
   }
   return columns;
 }
