@@ -8,8 +8,10 @@ import { Results } from './batch/results/results.js';
 import { InputFile } from './batch/rows/input-file.js';
 import { openRows, withCommon } from './batch/rows/open.js';
 import { Run } from './batch/run.js';
-import { prepareOperation, readInput, TARGET_HELP, withCallerFlags } from './client/caller.js';
+import { prepareOperation } from './client/caller.js';
+import { TARGET_HELP, withCallerFlags } from './client/caller-flags.js';
 import { withConnectionFlags, withHydra } from './client/connection.js';
+import { readInput } from './client/input.js';
 import type { Context } from './io/context.js';
 import { stringify } from './io/json.js';
 
@@ -63,6 +65,7 @@ async function batch(target: string, name: string, file: InputFile, flags: Batch
     '--column': flags.column && stringify(flags.column.toSorted()),
     '--number-format': flags.numberFormat?.example,
     '--date-format': flags.dateFormat?.example,
+    '--exact': flags.exact ? 'on' : undefined,
     '--common': hashOf(common),
   };
   const withMark = (flags.output ?? '-') !== '-' || !context.process.stdout.isTTY;

@@ -1,14 +1,9 @@
 import { Command } from 'commander';
-import {
-  beforeSending,
-  type CallerFlags,
-  prepareOperation,
-  readInput,
-  TARGET_HELP,
-  withCallerFlags,
-} from './client/caller.js';
+import { beforeSending, prepareOperation } from './client/caller.js';
+import { type CallerFlags, TARGET_HELP, withCallerFlags } from './client/caller-flags.js';
 import { withConnectionFlags, withHydra } from './client/connection.js';
 import { FixtureRecorder } from './client/fixture.js';
+import { readInput } from './client/input.js';
 import { type Context, printable } from './io/context.js';
 import { indentXml } from './io/indent.js';
 import { stringify } from './io/json.js';

@@ -1,4 +1,6 @@
 #!/usr/bin/env node
+import { inCommandTerms } from './io/advice.js';
+import { printable } from './io/context.js';
 import { EXIT } from './io/exit.js';
 import { fileError } from './io/files.js';
 import { run } from './program.js';
@@ -13,6 +15,11 @@ process.stdout.once('error', (error: NodeJS.ErrnoException) => {
     process.stderr.write(`${fileError('write', 'standard output', error).message}\n`);
     process.exitCode = EXIT.cutShort;
   }
+});
+
+// The library's warnings name its options, and Node's own listener would print them as they are.
+process.removeAllListeners('warning').on('warning', ({ message }) => {
+  process.stderr.write(`Warning: ${printable(inCommandTerms(message))}\n`);
 });
 
 void run(process.argv.slice(2), process).then((code) => {

@@ -1,13 +1,12 @@
 import { Command, CommanderError } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
-import { messageOf } from '../common/logging.js';
 import { batchCommand } from './batch.js';
 import { callCommand } from './call.js';
 import { describeCommand } from './describe.js';
 import { generateCommand } from './generate.js';
 import { Context, type Surroundings } from './io/context.js';
 import { EXIT, EXIT_HELP, exitCodeOf } from './io/exit.js';
-import { failureOf, inCommandTerms } from './io/failure.js';
+import { failureOf } from './io/failure.js';
 import { stringify } from './io/json.js';
 
 /** Runs the command line, and gives the exit code. */
@@ -40,9 +39,7 @@ export async function run(args: readonly string[], process: Surroundings): Promi
     const failure = failureOf(error, context);
     if (wantsJson) context.print(stringify({ error: failure }, 2));
     context.warn(
-      code === EXIT.bug && error instanceof Error
-        ? String(error.stack)
-        : `${failure.name}: ${inCommandTerms(messageOf(error))}`,
+      code === EXIT.bug && error instanceof Error ? String(error.stack) : `${failure.name}: ${failure.message}`,
     );
     if (!wantsJson && failure.detail !== undefined) context.warn(stringify(failure.detail, 2));
     return code;

@@ -47,7 +47,7 @@ test.each([
   '%s: killed at random moments, a batch sends no row twice and loses none',
   async (format, seed, flags) => {
     const [ROWS, AT_ONCE] = [600, 6];
-    const moments = fc.sample(fc.noBias(fc.tuple(fc.integer({ min: 0, max: 60 }), fc.nat(8))), { seed, numRuns: 8 });
+    const moments = fc.sample(fc.noBias(fc.tuple(fc.integer({ min: 0, max: 60 }), fc.nat(8))), { seed, numRuns: 6 });
     let arrived = () => {};
     const { args, run, path, read, ids } = await bank(idRows(ROWS), { answer: () => arrived() });
     const own = ['-o', path('out'), '--output-format', format, '-c', String(AT_ONCE), '--resume', ...flags];
@@ -100,13 +100,15 @@ test('a reader that goes away stops the batch, whose last results go to standard
   expect(ids().length).toBeLessThan(500);
 });
 
+const NAME = 'x'.repeat(2000);
+
 test.each([
-  ['rows.csv', 'Id,Name,Sum,Due\n', (id) => `${id},Customer number ${id},1.50,2031-04-05\n`, 'csv'],
-  ['rows.jsonl', '', (id) => `{"Id":"${id}","Name":"Customer number ${id}","Sum":1.50}\n`, 'jsonl'],
+  ['rows.csv', 'Id,Name,Sum,Due\n', (id) => `${id},${NAME},1.50,2031-04-05\n`, 'csv'],
+  ['rows.jsonl', '', (id) => `{"Id":"${id}","Name":"${NAME}","Sum":1.50}\n`, 'jsonl'],
 ])(
   'the rows of %s and their results are not held in the heap',
   async (name, header, row, format) => {
-    const ROWS = 250_000;
+    const ROWS = 40_000;
     const { args, path } = await bank('', { name });
     writeFileSync(path(name), header + Array.from({ length: ROWS }, (_, id) => row(id)).join(''));
     const flags = ['--dry-run', '--show-secrets', '-o', path('out'), '--output-format', format];

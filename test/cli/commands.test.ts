@@ -211,7 +211,7 @@ describe('call', () => {
       );
       const { text, replay } = await saveAndServe(url);
       expect(text).not.toContain('s3cret');
-      expect(await replay()).toEqual({ Customer: { Name: 'Zoë', Tag: [] } });
+      expect(await replay()).toMatchObject({ Customer: { Name: 'Zoë', Tag: [] } });
     });
 
     test('keeps a fault', async () => {

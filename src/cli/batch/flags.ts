@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
-import type { CallerFlags } from '../client/caller.js';
-import { count, pairs } from '../client/connection.js';
+import type { CallerFlags } from '../client/caller-flags.js';
+import { count, type Pair, pairs } from '../io/flag-values.js';
 import { DateFormat } from './rows/table/dates.js';
 import { NumberFormat } from './rows/table/numbers.js';
 
@@ -18,7 +18,7 @@ export interface BatchFlags extends CallerFlags {
   readonly retryFailed?: boolean;
   readonly resendUnknown?: boolean;
   readonly common?: string;
-  readonly column?: readonly (readonly [string, string])[];
+  readonly column?: readonly Pair[];
   readonly delimiter?: string;
   readonly headerRow?: number;
   readonly sheet?: string;

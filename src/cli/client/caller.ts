@@ -1,45 +1,20 @@
-import { type Command, Option } from 'commander';
 import { ValidationError } from '../../common/errors.js';
 import type { Hydra } from '../../hydra/hydra.js';
 import type { RequestOptions } from '../../hydra/options/options.js';
 import type { Plugin } from '../../service/plugin.js';
-import { raw } from '../../soap/body/markup.js';
 import type { XmlInput } from '../../soap/body/value.js';
 import type { HeaderBlocks } from '../../soap/options.js';
 import type { SoapPlugin } from '../../soap/plugin.js';
 import { SoapService } from '../../soap/service.js';
-import type { SoapVersion } from '../../soap/versions.js';
 import { plainName } from '../../wsdl/port.js';
 import type { Wsdl } from '../../wsdl/wsdl.js';
 import { XmlRpcService } from '../../xmlrpc/service.js';
-import { rpc } from '../../xmlrpc/wrappers.js';
 import type { Context } from '../io/context.js';
-import { readText } from '../io/files.js';
-import { type ExactNumber, parseJson } from '../io/parse-json.js';
-import { type ConnectionFlags, count, credentialsOf, load, pairs, withHydra } from './connection.js';
+import type { CallerFlags } from './caller-flags.js';
+import { load, withHydra } from './connection.js';
+import { readInput } from './input.js';
+import { securityPlugins } from './security.js';
 import { type Shape, shapeOf } from './shape.js';
-
-/** The flags that `call` and `batch` share. */
-export interface CallerFlags extends ConnectionFlags {
-  readonly endpoint?: string;
-  readonly namespace?: string;
-  readonly xmlrpc?: boolean;
-  readonly soapVersion?: SoapVersion;
-  readonly action?: string;
-  readonly encoded?: boolean;
-  readonly unqualified?: boolean;
-  readonly prefix?: readonly (readonly [string, string])[];
-  readonly soapHeaders?: string;
-  readonly idempotent?: boolean;
-  readonly retry?: number;
-  readonly lenient?: boolean;
-  readonly emptyAsNull?: boolean;
-  readonly encoding?: string;
-  readonly replyEncoding?: string;
-  readonly dryRun?: boolean;
-  readonly showSecrets?: boolean;
-  readonly json?: boolean;
-}
 
 /** One operation of one service, of any of the three kinds. */
 export interface Caller {
@@ -64,66 +39,6 @@ export function beforeSending(egress: NonNullable<Plugin['egress']>): Plugin {
   return { egress, identity: '', outermost: true };
 }
 
-export const TARGET_HELP = "a WSDL's path or URL; with --namespace or --xmlrpc, the endpoint";
-
-export function withCallerFlags(command: Command): Command {
-  const soap = (flags: string, description: string): Option => new Option(flags, description).conflicts('xmlrpc');
-  return command
-    .option('--dry-run', 'check the input and print the request, without sending it')
-    .option('--show-secrets', 'leave secrets in what --dry-run and --save write')
-    .option('--encoding <name>', 'the encoding of input files (default: by byte order mark, else UTF-8)')
-    .optionsGroup('Call:')
-    .addOption(soap('--endpoint <url>', "the address to call, in place of the WSDL's").conflicts('namespace'))
-    .addOption(soap('--namespace <uri>', "call SOAP without a WSDL; this is the operation's namespace"))
-    .option('--xmlrpc', 'call XML-RPC')
-    .addOption(
-      soap('--soap-version <version>', "the SOAP version (default: the WSDL's, else 1.1)").choices(['1.1', '1.2']),
-    )
-    .addOption(soap('--action <uri>', "the SOAP action (default: the WSDL's, else empty)"))
-    .addOption(soap('--encoded', 'without a WSDL: write rpc/encoded'))
-    .addOption(soap('--unqualified', "without a WSDL: leave the operation's children in no namespace"))
-    .addOption(
-      soap('--prefix <prefix=uri>', 'a prefix for the input (repeatable)').argParser(
-        pairs(/^([^=]+)=(.+)$/s, 'prefix=uri'),
-      ),
-    )
-    .addOption(soap('--soap-headers <json|@file>', 'SOAP header blocks by name'))
-    .option('--idempotent', 'the call is safe to repeat, so it may be retried')
-    .option('--retry <times>', 'how often to retry (default: 2)', count(0))
-    .option('--lenient', 'skip text around the reply, such as PHP warnings')
-    .addOption(soap('--empty-as-null', 'read an empty element as null where the WSDL has a number or date'))
-    .option('--reply-encoding <name>', 'the real encoding of replies');
-}
-
-/** What a number that a double cannot spell as it was written is sent as. */
-export function exactNumber({ xmlrpc }: CallerFlags): ExactNumber {
-  if (xmlrpc) return (text) => (/^-?\d+$/.test(text) ? BigInt(text) : rpc.double(Number(text)));
-  // A double holds 15 digits for certain. Whatever has more stays text, for the schema to take or refuse.
-  const isShortExponent = /^-?[\d.]{1,16}e[+-]?\d\d?$/i;
-  return (text) => (/^-?\d+$/.test(text) ? BigInt(text) : isShortExponent.test(text) ? Number(text) : text);
-}
-
-/** JSON from an argument, from `@file`, or from standard input for `-`. `{"$env": "NAME"}` stands for a variable. */
-export async function readInput(
-  argument: string | undefined,
-  subject: string,
-  flags: CallerFlags,
-  context: Context,
-): Promise<unknown> {
-  if (argument === undefined) return undefined;
-  const isFile = argument === '-' || argument.startsWith('@');
-  const text = isFile ? await readText(argument.replace(/^@/, ''), context, flags.encoding) : argument;
-  if (!flags.xmlrpc && /^\s*</.test(text)) return raw(text.trim());
-  if (!isFile && /^[^\s"{[]+\.(?:json|xml)$/i.test(text)) {
-    throw new ValidationError(`${subject} looks like a file name. To read the file, write @${text}.`);
-  }
-  return parseJson(text, subject, exactNumber(flags), (value) =>
-    typeof value.$env === 'string' && Object.keys(value).length === 1
-      ? context.secretFromEnvironment(value.$env)
-      : value,
-  );
-}
-
 /** Loads what the target needs, once. */
 export async function prepareOperation(
   target: string,
@@ -133,7 +48,7 @@ export async function prepareOperation(
   plugins: readonly SoapPlugin[] = [],
 ): Promise<Operation> {
   const { idempotent, retry, lenient, replyEncoding, namespace } = flags;
-  const common = { idempotent, retry, lenient, replyEncoding };
+  const common = { ...flags.option?.service, idempotent, retry, lenient, replyEncoding };
   if (flags.xmlrpc) {
     if (flags.auth?.startsWith('wsse')) throw new ValidationError('WS-Security is for SOAP. Choose another --auth.');
     const on = (hydra: Hydra): Caller => {
@@ -189,6 +104,7 @@ export async function prepareOperation(
       service: port.service,
       port: port.name ?? port.binding,
       emptyAsNull: flags.emptyAsNull,
+      exact: flags.exact,
       fromText: true,
     });
     return {
@@ -220,13 +136,4 @@ async function loadForCall(target: string, flags: CallerFlags, hydra: Hydra): Pr
     }
     throw error;
   }
-}
-
-async function securityPlugins(flags: CallerFlags, context: Context): Promise<SoapPlugin[]> {
-  if (!flags.auth?.startsWith('wsse')) return [];
-  const { usernameToken } = await import('../../security/username-token.js');
-  const { username = '', password = '' } = credentialsOf(flags, context);
-  if (username === '')
-    throw new ValidationError(`--auth ${flags.auth} needs SOAP_HYDRA_USERNAME and SOAP_HYDRA_PASSWORD.`);
-  return [usernameToken({ username, password, passwordType: flags.auth === 'wsse' ? 'text' : 'digest' })];
 }

@@ -1,4 +1,4 @@
-import { type Command, InvalidArgumentError, Option } from 'commander';
+import { type Command, Option } from 'commander';
 import { ValidationError } from '../../common/errors.js';
 import { isSecretName } from '../../common/secrets.js';
 import { Hydra } from '../../hydra/hydra.js';
@@ -6,38 +6,39 @@ import type { Auth } from '../../hydra/options/auth.js';
 import type { HydraOptions } from '../../hydra/options/options.js';
 import { loadWsdl, type Wsdl } from '../../wsdl/wsdl.js';
 import type { Context } from '../io/context.js';
-import { readBytes } from '../io/files.js';
+import { count, type Pair, pairs } from '../io/flag-values.js';
+import { type OtherOptions, otherOption } from './other-options.js';
+import { type TlsFlags, tlsOf } from './tls.js';
 
 const SCHEMES = ['basic', 'digest', 'ntlm', 'negotiate', 'auto', 'bearer', 'wsse', 'wsse-digest'] as const;
 
-type Pair = readonly [name: string, value: string];
-
 /** The flags that every command has, for reaching a WSDL or a service. */
-export interface ConnectionFlags {
+export interface ConnectionFlags extends TlsFlags {
   readonly service?: string;
   readonly port?: string;
   readonly offline?: boolean;
   readonly import?: readonly Pair[];
   readonly wsdlEncoding?: string;
   readonly user?: string;
+  /** The user and password are for the WSDL's security policy, unless `auth` asks for HTTP's too. */
+  readonly policy?: boolean;
   readonly auth?: (typeof SCHEMES)[number];
   readonly header?: readonly Pair[];
   readonly headerEnv?: readonly Pair[];
   readonly timeout?: number;
   readonly proxy?: string;
-  readonly ca?: string;
-  readonly cert?: string;
-  readonly key?: string;
-  readonly insecure?: boolean;
+  readonly option?: OtherOptions;
   readonly verbose?: boolean;
 }
 
 const ENVIRONMENT_HELP = `
-Environment:
-  SOAP_HYDRA_USERNAME    the user name, in place of --user
-  SOAP_HYDRA_PASSWORD    the password
-  SOAP_HYDRA_TOKEN       a Bearer token
-  SOAP_HYDRA_PASSPHRASE  the passphrase of --key or of a PFX --cert`;
+Environment (for any of these, NAME_FILE may name a file that holds it):
+  SOAP_HYDRA_USERNAME        the user name, in place of --user
+  SOAP_HYDRA_PASSWORD        the password
+  SOAP_HYDRA_TOKEN           a Bearer token
+  SOAP_HYDRA_PASSPHRASE      the passphrase of --key or of a PKCS#12 --cert
+  SOAP_HYDRA_WSS_KEY         the content of --wss-key, as PEM or base64
+  SOAP_HYDRA_WSS_PASSPHRASE  its passphrase, if it has another`;
 
 export function withConnectionFlags(command: Command): Command {
   return command
@@ -64,36 +65,22 @@ export function withConnectionFlags(command: Command): Command {
     )
     .option('--timeout <ms>', 'the time that one attempt may take (default: 60000)', count(1))
     .option('--proxy <url>', 'an HTTP proxy (default: from http_proxy and https_proxy)')
-    .option('--ca <file>', 'the authorities to trust, as PEM')
-    .option('--cert <file>', 'a client certificate, as PEM or PFX')
-    .option('--key <file>', 'its private key, as PEM (default: the --cert file)')
+    .option('--ca <file>', 'the authorities to trust, as PEM or DER')
+    .option('--cert <file>', 'a client certificate, as PEM, DER or PKCS#12')
+    .option('--key <file>', 'its private key (default: the --cert file)')
     .option('--insecure', "do not verify the server's certificate")
+    .option('--option <name=value>', 'a rarer setting, by its name in the library (repeatable)', otherOption)
     .option('-v, --verbose', 'log each HTTP exchange to standard error')
     .optionsGroup('Options:')
     .addHelpText('after', ENVIRONMENT_HELP);
 }
 
-/** Parses a flag's whole number. */
-export function count(min: number): (text: string) => number {
-  return (text) => {
-    if (/^\d{1,9}$/.test(text) && Number(text) >= min) return Number(text);
-    throw new InvalidArgumentError(`Expected a whole number of at least ${min}.`);
-  };
-}
-
-/** Collects a repeatable flag. Its error is not commander's, which would quote the value. */
-export function pairs(pattern: RegExp, form: string): (text: string, earlier?: readonly Pair[]) => Pair[] {
-  return (text, earlier = []) => {
-    const [, name, value] = pattern.exec(text) ?? [];
-    if (name === undefined || value === undefined) throw new ValidationError(`Expected a value of the form ${form}.`);
-    return [...earlier, [name, value]];
-  };
-}
-
 export function credentialsOf({ user }: ConnectionFlags, context: Context): { username?: string; password?: string } {
-  const { env } = context.process;
-  const [, username = env.SOAP_HYDRA_USERNAME || undefined, password = env.SOAP_HYDRA_PASSWORD] =
-    /^([^:]+)(?::(.*))?$/s.exec(user ?? '') ?? [];
+  const [
+    ,
+    username = context.variable('SOAP_HYDRA_USERNAME') || undefined,
+    password = context.variable('SOAP_HYDRA_PASSWORD'),
+  ] = /^([^:]+)(?::(.*))?$/s.exec(user ?? '') ?? [];
   return { username, password: context.secret(password) };
 }
 
@@ -108,13 +95,14 @@ export async function withHydra<Result>(
   for (const [name, value] of header) if (isSecretName(name)) context.secret(value);
   const write = (message: string, fields: object): void => context.warn(`${message} ${JSON.stringify(fields)}`);
   const hydra = new Hydra({
+    ...flags.option?.hydra,
     auth: authOf(flags, context),
     headers: Object.fromEntries([
       ...header,
       ...headerEnv.map(([name, variable]) => [name, context.secretFromEnvironment(variable)]),
     ]),
     redact: headerEnv.map(([name]) => name),
-    tls: await tlsOf(flags, context),
+    tls: await tlsOf(flags, flags.option?.tls, context),
     logger: verbose ? { debug: write, warn: write } : undefined,
     timeout,
     proxy,
@@ -130,6 +118,7 @@ export async function withHydra<Result>(
 
 export function load(place: string, flags: ConnectionFlags, hydra: Hydra): Promise<Wsdl> {
   return loadWsdl(place, {
+    ...flags.option?.wsdl,
     hydra,
     offline: flags.offline,
     imports: Object.fromEntries(flags.import ?? []),
@@ -139,8 +128,8 @@ export function load(place: string, flags: ConnectionFlags, hydra: Hydra): Promi
 
 function authOf(flags: ConnectionFlags, context: Context): Auth | undefined {
   const { username, password } = credentialsOf(flags, context);
-  const token = context.secret(context.process.env.SOAP_HYDRA_TOKEN || undefined);
-  const type = flags.auth ?? (username === undefined ? token && 'bearer' : 'basic');
+  const token = context.secret(context.variable('SOAP_HYDRA_TOKEN') || undefined);
+  const type = flags.auth ?? (username === undefined || flags.policy ? token && 'bearer' : 'basic');
   if (!type) return undefined;
   if (type === 'bearer') return { type, token: token ?? context.secretFromEnvironment('SOAP_HYDRA_TOKEN') };
   if (type === 'negotiate') return { type, principal: username };
@@ -149,17 +138,4 @@ function authOf(flags: ConnectionFlags, context: Context): Auth | undefined {
     throw new ValidationError(`Authentication (${type}) needs --user or SOAP_HYDRA_USERNAME, and SOAP_HYDRA_PASSWORD.`);
   }
   return type === 'wsse' || type === 'wsse-digest' ? undefined : { type, username, password };
-}
-
-async function tlsOf(
-  { ca, cert, key = cert, insecure }: ConnectionFlags,
-  context: Context,
-): Promise<HydraOptions['tls']> {
-  if (!(ca ?? key ?? insecure)) return undefined;
-  const read = async (path: string | undefined) => (path === undefined ? undefined : await readBytes(path, context));
-  const identity = /\.(?:pfx|p12)$/i.test(cert ?? '')
-    ? { pfx: await read(cert) }
-    : { cert: await read(cert), key: await read(key) };
-  const passphrase = context.secret(context.process.env.SOAP_HYDRA_PASSPHRASE);
-  return { ca: await read(ca), ...identity, passphrase, verifyPeer: insecure ? false : undefined };
 }

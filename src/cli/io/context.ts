@@ -1,9 +1,11 @@
+import { readFileSync } from 'node:fs';
 import type { Readable, Writable } from 'node:stream';
 import { ValidationError } from '../../common/errors.js';
 import { KnownSecrets } from '../../common/secrets-known.js';
 import { MIN_TRACKED } from '../../common/secrets-sent.js';
 import { hideInXml, redactXml } from '../../xml/write/redact.js';
 import { EXIT } from './exit.js';
+import { fileError } from './files.js';
 
 /** As much of the process as the commands use. */
 export interface Surroundings {
@@ -20,6 +22,7 @@ export class Context {
   exitCode: number = EXIT.ok;
   /** Whether a call has gone out. From then on, no failure has the exit code that says that nothing was sent. */
   hasSent = false;
+  readonly #files = new Map<string, string>();
   readonly #secrets = new KnownSecrets();
 
   constructor(readonly process: Surroundings) {}
@@ -39,8 +42,22 @@ export class Context {
     return text;
   }
 
+  /** A variable of the environment, or else the file that `NAME_FILE` names, as containers are given their secrets. */
+  variable(name: string): string | undefined {
+    const { env } = this.process;
+    const [value, path] = [name, `${name}_FILE`].map((key) => (Object.hasOwn(env, key) ? env[key] : undefined));
+    if (value || !path) return value;
+    try {
+      // It may be a pipe, which gives its content once.
+      if (!this.#files.has(path)) this.#files.set(path, readFileSync(path, 'utf8').replace(/^\uFEFF|\r?\n$/g, ''));
+      return this.#files.get(path);
+    } catch (cause) {
+      throw fileError('read', `${path}, which ${name}_FILE names`, cause);
+    }
+  }
+
   secretFromEnvironment(name: string): string {
-    const value = Object.hasOwn(this.process.env, name) ? this.process.env[name] : undefined;
+    const value = this.variable(name);
     if (value === undefined) throw new ValidationError(`The environment variable ${name} is not set.`);
     return this.secret(value);
   }

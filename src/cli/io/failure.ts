@@ -4,6 +4,7 @@ import { sentSecrets } from '../../common/secrets-sent.js';
 import { SoapFault } from '../../soap/fault.js';
 import { DeclaredFault } from '../../wsdl/fault.js';
 import { XmlRpcFault } from '../../xmlrpc/fault.js';
+import { inCommandTerms } from './advice.js';
 import type { Context } from './context.js';
 import { stringify } from './json.js';
 
@@ -15,26 +16,12 @@ export interface Failure {
   readonly [member: string]: unknown;
 }
 
-const FLAGS: readonly (readonly [pattern: RegExp, flag: string])[] = [
-  [/([Tt])he imports option/g, '$1he --import option'],
-  [/the (offline|endpoint|port|auth|proxy) option/g, 'the --$1 option'],
-  [/^(endpoint|port|service|operations|timeout|proxy|action):/, '--$1:'],
-  [/^className:/, '--class-name:'],
-  [/^pathOrUrl: /, ''],
-  [/Set encoding to/, 'Set --wsdl-encoding to'],
-  [/Set replyEncoding to/, 'Set --reply-encoding to'],
-  [/emptyAsNull: true/, '--empty-as-null'],
-  [/set lenient: true/, 'add --lenient'],
-];
-
-/** The library's advice names its options, which have other names here. */
-export function inCommandTerms(message: string): string {
-  return FLAGS.reduce((text, [pattern, flag]) => text.replace(pattern, flag), message);
-}
-
 export function failureOf(error: unknown, context: Context): Failure {
   const name = error instanceof Error ? error.name : 'Error';
-  const failure = { name, message: inCommandTerms(messageOf(error)), ...particularsOf(error) };
+  // A fault's words are the server's own.
+  const isFault = error instanceof SoapFault || error instanceof XmlRpcFault;
+  const message = isFault ? messageOf(error) : inCommandTerms(messageOf(error));
+  const failure = { name, message, ...particularsOf(error) };
   const sent = sentSecrets(error instanceof ServiceError ? error.request : undefined);
   return JSON.parse(stringify(failure), (_, value) =>
     typeof value === 'string' ? context.hide(sent.hide(value)) : value,

@@ -1,12 +1,17 @@
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import type { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { ParseError, ValidationError } from '../../common/errors.js';
 import { createDecoder, type Decoder } from '../../xml/read/decode.js';
-import type { Context } from './context.js';
+
+/** As much of the command's context as reading needs. */
+interface Input {
+  readonly process: { readonly stdin: Readable };
+}
 
 /** A file, or standard input for `-`. */
-export async function readBytes(path: string, context: Context): Promise<Buffer> {
+export async function readBytes(path: string, context: Input): Promise<Buffer> {
   try {
     return await (path === '-' ? buffer(context.process.stdin) : readFile(path));
   } catch (cause) {
@@ -15,7 +20,7 @@ export async function readBytes(path: string, context: Context): Promise<Buffer>
 }
 
 /** A file's text, as `textDecoder` reads it. */
-export async function readText(path: string, context: Context, encoding?: string): Promise<string> {
+export async function readText(path: string, context: Input, encoding?: string): Promise<string> {
   const bytes = await readBytes(path, context);
   const decode = textDecoder(bytes, path, encoding);
   return (decode(bytes) + decode()).replace(/^\uFEFF+/, '');

@@ -1,3 +1,4 @@
+import { appendFileSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import type { Writable } from 'node:stream';
 import { failsTo, fileError } from '../../io/files.js';
@@ -14,7 +15,10 @@ export interface Sink {
 export async function fileSink(path: string): Promise<Sink> {
   const failing = failsTo('write', path);
   const file = await open(path, 'w').catch(failing);
-  return { write: (text) => file.appendFile(text).catch(failing), close: () => file.close().catch(failing) };
+  // A disk takes a line in less time than a trip to another thread. A pipe may make it wait.
+  const isDisk = (await file.stat()).isFile();
+  const write = async (text: string) => (isDisk ? appendFileSync(file.fd, text) : await file.appendFile(text));
+  return { write: (text) => write(text).catch(failing), close: () => file.close().catch(failing) };
 }
 
 export function streamSink(stream: Writable): Sink {

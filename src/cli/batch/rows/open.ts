@@ -1,6 +1,6 @@
 import { ValidationError } from '../../../common/errors.js';
 import { isRecord } from '../../../wsdl/codec/output.js';
-import { exactNumber } from '../../client/caller.js';
+import { exactNumber } from '../../client/input.js';
 import type { Shape } from '../../client/shape.js';
 import type { BatchFlags } from '../flags.js';
 import type { InputFormat } from '../formats.js';

@@ -1,0 +1,68 @@
+// The library's messages name its options, which have other names here.
+
+/** The options that have no flag of their own, by what takes them. `--option` sets them. */
+export const OTHER_OPTIONS = {
+  hydra: ['connectTimeout', 'keepAlive', 'localAddress', 'maxResponseBytes'],
+  service: ['maxDepth', 'maxNodes', 'maxParts', 'maxExpansionBytes', 'timeZone'],
+  wsdl: ['maxDocuments'],
+  tls: ['minVersion', 'maxVersion', 'ciphers', 'secureOptions', 'servername', 'verifyHost'],
+} as const;
+
+const { hydra, service, wsdl, tls } = OTHER_OPTIONS;
+const OTHER = `(${[...hydra, ...service, ...wsdl, ...tls.map((name) => `tls\\.${name}`)].join('|')})`;
+const PLUGIN = '(sign|verify|encrypt|decrypt)';
+
+/** A credential in the list of those that a policy lacks. */
+const credential = (names: string): RegExp => new RegExp(`(?<=not given: (?:.*; )?)(?:${names})(?=, )`, 'g');
+
+const FLAGS: readonly (readonly [pattern: RegExp, flag: string])[] = [
+  [/([Tt])he imports option/g, '$1he --import option'],
+  [/([Tt])he namespaces option/g, '$1he --prefix option'],
+  [/([Tt])he (offline|endpoint|port|auth|proxy|timeout|action) option/g, '$1he --$2 option'],
+  [/^(endpoint|port|service|operations|timeout|proxy|action):/, '--$1:'],
+  [/^className:/, '--class-name:'],
+  [/^socketPath:/, '--unix-socket:'],
+  [/^pathOrUrl: /, ''],
+  [/Set encoding to/, 'Set --wsdl-encoding to'],
+  [/Set replyEncoding to/, 'Set --reply-encoding to'],
+  [/emptyAsNull: true/, '--empty-as-null'],
+  [/exact: true/, '--exact'],
+  [/set lenient: true/, 'add --lenient'],
+  [/pass xml\.omit\(\)/, 'add "$$unchecked": true to the object around it'],
+  [/pass xml\.raw\(\)/, 'give the input as XML'],
+  [/xml\.raw\(\) takes/, 'The input must be'],
+  [/tls\.cert or tls\.pfx|the tls option/, '--cert'],
+  [/\btls\.(ca|cert|key)\b/g, '--$1'],
+  [/tls\.passphrase/, 'SOAP_HYDRA_PASSPHRASE'],
+  [/^tls:/, '--cert:'],
+  [/ to crypto\.constants\.SSL_OP_LEGACY_SERVER_CONNECT/, ' to 4'],
+  [/Add fromPolicy\(credentials\)[^.]*\./, 'Add --policy.'],
+  [/Add decrypt\(\{[^.]*\./, 'Add --decrypt.'],
+  [/^fromPolicy:/, '--policy:'],
+  [/^fromPolicy\.\w+: (?=The policy of)/, ''],
+  [credential('username'), 'SOAP_HYDRA_USERNAME'],
+  [credential('password'), 'SOAP_HYDRA_PASSWORD'],
+  [credential('privateKey|decrypting|endorsing'), '--wss-key'],
+  [credential('serverCertificate'), '--server-cert'],
+  [/^(?:verify\.certificate|encrypt\.certificate|fromPolicy\.serverCertificate):/, '--server-cert:'],
+  [/^(?:sign|fromPolicy)\.certificate:/, '--wss-cert:'],
+  [/^(?:sign|decrypt|fromPolicy)\.(?:privateKey|pfx):/, '--wss-key:'],
+  [/^(?:sign|verify|encrypt|decrypt|fromPolicy)\.passphrase:/, 'SOAP_HYDRA_WSS_PASSPHRASE:'],
+  [/ Pass the file's content, not its path[^.]*\./, ''],
+  [/^fromPolicy\.(\w+):/, '--option policy.$1:'],
+  [/^usernameToken\.(?:username|password):/, '--user:'],
+  [new RegExp(`^(${PLUGIN}\\.\\w+|${OTHER}):`), '--option $1:'],
+  [new RegExp(`(\\w+): ([^ ]+) to ${PLUGIN}\\(\\)`, 'g'), '--option $3.$1=$2'],
+  [new RegExp(`(\\w+) in ${PLUGIN}\\(\\)`, 'g'), '--option $2.$1'],
+  [/fromPolicy\(\)/g, '--policy'],
+  [new RegExp(`(?<![\\w.])${PLUGIN}\\(\\)`, 'g'), '--$1'],
+  [new RegExp(`The ${OTHER} option`), '--option $1'],
+  [new RegExp(`\\b([Rr]aise|[Ss]et|need|and|or|with) ${OTHER}\\b`, 'g'), '$1 --option $2'],
+  [/(--option [\w.]+) to (false|true|\d+)\b/g, '$1=$2'],
+  [/, or stream it/, ''],
+  [/Read it as a stream, or raise/, 'Raise'],
+];
+
+export function inCommandTerms(message: string): string {
+  return FLAGS.reduce((text, [pattern, flag]) => text.replace(pattern, flag), message);
+}
