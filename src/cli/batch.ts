@@ -74,7 +74,7 @@ async function batch(target: string, name: string, file: InputFile, flags: Batch
   const results = new Results({ rows, input: await file.handle.stat(), settings, table, flags }, context);
 
   const limits = { maxConcurrency: flags.concurrency, rateLimit: flags.rate ? { limit: flags.rate } : undefined };
-  return await withHydra(flags, context, limits, async (hydra) => {
+  return await withHydra(flags, context, { ...limits, onComplete: context.noteCall }, async (hydra) => {
     const caller = operation.on(hydra);
     try {
       await results.open();

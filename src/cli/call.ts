@@ -1,5 +1,5 @@
 import { Command } from 'commander';
-import { beforeSending, prepareOperation } from './client/caller.js';
+import { prepareOperation } from './client/caller.js';
 import { type CallerFlags, TARGET_HELP, withCallerFlags } from './client/caller-flags.js';
 import { withConnectionFlags, withHydra } from './client/connection.js';
 import { FixtureRecorder } from './client/fixture.js';
@@ -41,7 +41,7 @@ export function callCommand(context: Context): Command {
         context,
         flags.save || flags.xml ? [recorder] : [],
       );
-      await withHydra(flags, context, {}, async (hydra) => {
+      await withHydra(flags, context, { onComplete: context.noteCall }, async (hydra) => {
         const caller = prepared.on(hydra);
         if (flags.dryRun) {
           const xml = await caller.envelope(input);
@@ -51,10 +51,7 @@ export function callCommand(context: Context): Command {
         }
         if (flags.save) await FixtureRecorder.checkPath(flags.save);
         try {
-          const noteSending = beforeSending(() => {
-            context.hasSent = true;
-          });
-          const result = await caller.call(input, { plugins: [noteSending] });
+          const result = await caller.call(input);
           if (!flags.xml) context.print(stringify(result, 2));
         } finally {
           if (flags.xml && recorder.xml !== undefined) context.print(printable(indentXml(recorder.xml)));

@@ -1,4 +1,13 @@
-import { appendFileSync, copyFileSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  appendFileSync,
+  copyFileSync,
+  existsSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
@@ -115,6 +124,16 @@ test('--resume starts a run that has left nothing, unless the name of the output
   });
   expect((await run('-o', path('paid.jsonl'), '--retry-failed')).code).toBe(2);
   expect(ids()).toEqual(['1']);
+});
+
+test('an output behind a link has its journal beside the file, and a table says that its run has not ended', async () => {
+  const seen = [];
+  const { run, path, read, ids } = await bank(idRows(1), { answer: () => void seen.push(read('real.csv')) });
+  symlinkSync('real.csv', path('link.csv'));
+  for (const name of ['link.csv', 'link.csv', 'real.csv']) {
+    expect((await run('-o', path(name), '--format', 'csv', '--resume')).code).toBe(0);
+  }
+  expect([ids(), seen]).toEqual([['1'], [expect.stringContaining('has not ended')]]);
 });
 
 test('a spelling may be stated for the rows that failed without it, and then holds', async () => {

@@ -87,6 +87,7 @@ test('a client certificate may be DER, or PKCS#12 with a retired cipher', async 
   });
   expect(await connect(legacy, PASSPHRASE)).toMatchObject({ code: 0 });
   expect((await connect(legacy, 'wrong')).stderr).toContain('SOAP_HYDRA_PASSPHRASE: It does not open');
+  expect((await call(url, ['--ca', keyFile('README.md')])).code).toBe(2);
   expect((await call(url, ['--retry', '0'])).stderr).toContain('--ca');
 });
 

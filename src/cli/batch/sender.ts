@@ -1,7 +1,7 @@
 import { HttpError } from '../../common/errors.js';
 import { SoapFault } from '../../soap/fault.js';
 import { XmlRpcFault } from '../../xmlrpc/fault.js';
-import { beforeSending, type Caller } from '../client/caller.js';
+import type { Caller } from '../client/caller.js';
 import type { Context } from '../io/context.js';
 import { failureOf } from '../io/failure.js';
 import { type Result, unanswered } from './results/result.js';
@@ -54,7 +54,8 @@ export class Sender {
     try {
       const value = await this.caller.call(input(), {
         signal,
-        plugins: [beforeSending(() => this.#leave(row, flight))],
+        // It runs when the request is ready and its turn has come, as the last thing before it leaves.
+        plugins: [{ egress: () => this.#leave(row, flight), identity: '', outermost: true }],
         onComplete({ sent }) {
           wasSent = sent;
         },
@@ -72,9 +73,6 @@ export class Sender {
 
   #leave(row: number, flight: Flight): Promise<void> | undefined {
     if (flight.hasLeft) return undefined;
-    const go = (): void => {
-      this.context.hasSent = true;
-    };
     const stay = (error: unknown): never => {
       flight.hasLeft = false;
       flight.controller.abort();
@@ -84,7 +82,7 @@ export class Sender {
     flight.controller.signal.throwIfAborted();
     flight.hasLeft = true;
     try {
-      return this.results.noteSending(row)?.then(go, stay) ?? void go();
+      return this.results.noteSending(row)?.catch(stay);
     } catch (error) {
       return stay(error);
     }

@@ -19,7 +19,7 @@ import { type Shape, shapeOf } from './shape.js';
 /** One operation of one service, of any of the three kinds. */
 export interface Caller {
   envelope(input: unknown): Promise<string>;
-  call(input: unknown, watch: Watch): Promise<unknown>;
+  call(input: unknown, watch?: Watch): Promise<unknown>;
 }
 
 /** How a command follows one call. */
@@ -32,11 +32,6 @@ export interface Operation {
   readonly input?: Shape | undefined;
   readonly output?: Shape | undefined;
   on(hydra: Hydra): Caller;
-}
-
-/** A plugin that runs when a request is ready and its turn has come, as the last thing before it leaves. */
-export function beforeSending(egress: NonNullable<Plugin['egress']>): Plugin {
-  return { egress, identity: '', outermost: true };
 }
 
 /** Loads what the target needs, once. */

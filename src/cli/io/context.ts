@@ -27,6 +27,11 @@ export class Context {
 
   constructor(readonly process: Surroundings) {}
 
+  /** For the hydra's `onComplete`. */
+  readonly noteCall = ({ sent }: { readonly sent: boolean }): void => {
+    this.hasSent ||= sent;
+  };
+
   print(text: string): void {
     this.process.stdout.write(`${text}\n`);
   }

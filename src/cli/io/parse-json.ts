@@ -15,7 +15,7 @@ const CONTROL = 'a line break or tab in text is written as \\n or \\t. If the te
 /** Slips that are the same wherever they stand, by how the rest of the text begins. */
 const SLIPS: readonly (readonly [start: RegExp, cause: string])[] = [
   [/^(?:\/[/*]|#)/, 'JSON has no comments'],
-  [/^['`]/, 'names and text need double quotes, not single ones'],
+  [/^'/, 'names and text need double quotes, not single ones'],
   [/^[“”„‘’«»]/, 'names and text need straight double quotes, not curly ones'],
   [/^[\p{Z}\p{C}]/u, 'an invisible character, such as a no-break space, stands here'],
 ];

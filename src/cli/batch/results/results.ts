@@ -1,21 +1,21 @@
 import { randomUUID } from 'node:crypto';
 import type { Stats } from 'node:fs';
-import { realpath, stat, unlink } from 'node:fs/promises';
+import { stat, unlink } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
-import { ValidationError } from '../../../common/errors.js';
+import { join } from 'node:path';
 import type { Context } from '../../io/context.js';
 import type { BatchFlags } from '../flags.js';
 import type { Rows } from '../rows/row.js';
 import { journalOf, resumable, setAside } from './earlier.js';
 import { Journal, type Settings } from './journal.js';
 import { lock } from './lock.js';
+import { fileOf } from './output-file.js';
 import { csvLines, jsonLines, type TableStyle } from './render.js';
 import type { Outcome, Result } from './result.js';
 import { fileSink, type Sink, streamSink, writeAll } from './sink.js';
 
-/** These name a stream, even when a file stands behind it. */
-const STREAM_NAME = /^\/(?:dev\/(?:std|fd\/)|proc\/)/;
+/** What a table holds until its run ends. */
+const UNFINISHED = 'The run has not ended. If it was killed: add --resume to its command.\r\n';
 
 export interface Plan {
   readonly rows: Rows;
@@ -46,9 +46,9 @@ export class Results {
 
   /** Refuses before it changes any file. `close` must follow in any case. */
   async open(): Promise<void> {
-    const { flags, settings, table } = this.plan;
+    const { flags, input, settings, table } = this.plan;
     const { output = '-' } = flags;
-    this.file = await fileOf(output, this.plan);
+    this.file = await fileOf(output, input, flags);
     if (this.file === undefined) {
       this.#sink = output === '-' ? streamSink(this.context.process.stdout) : await fileSink(output);
       if (table) this.#journal = await Journal.create(join(tmpdir(), journalOf(`soap-hydra-${randomUUID()}`)), 0o600);
@@ -62,7 +62,7 @@ export class Results {
     const journal = this.#journal ?? (await Journal.create(journalOf(this.file), (await stat(this.file)).mode));
     this.#journal = journal;
     await journal.begin(settings);
-    if (table) return;
+    if (table) return await this.#sink.write(UNFINISHED);
     for (const row of journal.ledger.rows()) this.#lacking += Number(this.isDue(row));
     await writeAll(this.#sink, jsonLines(journal, this.isDue));
   }
@@ -151,18 +151,4 @@ export class Results {
     if (journal && isSameInput) await this.#rewrite(kept, journal).finally(() => journal.close());
     else await journal?.close();
   }
-}
-
-/** The real path of the output, if it is a file that gets a journal. */
-async function fileOf(output: string, { input, flags }: Plan): Promise<string | undefined> {
-  const status = output === '-' ? undefined : await stat(output).catch(() => undefined);
-  const isFile = output !== '-' && !STREAM_NAME.test(output) && (status?.isFile() ?? true);
-  if (status?.isFile() && status.ino === input.ino && status.dev === input.dev) {
-    throw new ValidationError('--output would overwrite the input. Name another file.');
-  }
-  if (flags.dryRun && status?.size) {
-    throw new ValidationError(`A dry run would overwrite ${output}, which may hold real results. Name another file.`);
-  }
-  if (flags.resume && !isFile) throw new ValidationError('--resume needs --output, with the file of the earlier run.');
-  return isFile && !flags.dryRun ? await realpath(output).catch(() => resolve(output)) : undefined;
 }
