@@ -1,4 +1,4 @@
-import { type Outcome, recover, XmlRpcFault, XmlRpcService } from 'soap-hydra';
+import { type Hydra, type Outcome, recover, XmlRpcFault, XmlRpcService } from 'soap-hydra';
 import { z } from 'zod';
 
 /** supervisord knows no process of that name. */
@@ -30,8 +30,13 @@ const processInfo = z
       new Process(name, statename, pid || undefined, start ? new Date(start * 1000) : undefined),
   );
 
-/** A client for supervisord's `inet_http_server`, whose endpoint ends in `/RPC2`. */
+/** A client for supervisord. The endpoint of its `inet_http_server` ends in `/RPC2`. */
 export class Supervisor extends XmlRpcService {
+  /** The supervisord of this machine, through the socket of its `unix_http_server`. */
+  static local(socketPath = '/var/run/supervisor.sock', hydra?: Hydra): Supervisor {
+    return new Supervisor({ endpoint: 'http://localhost/RPC2', socketPath, hydra });
+  }
+
   processes(): Promise<Process[]> {
     return this.call('supervisor.getAllProcessInfo', [], { idempotent: true, schema: z.array(processInfo) });
   }

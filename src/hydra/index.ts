@@ -7,7 +7,7 @@ export type { Auth, AutoAuth, BearerAuth, NegotiateAuth, NtlmAuth, PasswordAuth 
 export type { CacheOptions, CacheStore } from './options/cache.js';
 export { CookieJar } from './options/cookie-jar.js';
 export type { CallEvent, Completion } from './options/events.js';
-export type { ProxyOptions, RedirectOptions, TlsOptions } from './options/http.js';
+export type { HttpDispatcher, ProxyOptions, RedirectOptions, TlsOptions } from './options/http.js';
 export type { HydraOptions, RateLimit, RequestOptions } from './options/options.js';
 export type { HttpRequestOptions } from './options/request.js';
 export type { FailedAttempt, Retry, RetryOptions } from './options/retry.js';

@@ -81,3 +81,22 @@ test('refuses a cookie with a line break, and a folder that is not there', async
   await expect(new CookieJar().set('a=1\r\nX: y', ERP)).rejects.toThrow(ValidationError);
   await expect(new CookieJar().save(join(await scratchFolder(), 'no/jar.json'))).rejects.toThrow(ValidationError);
 });
+
+test.each([
+  ['depot', 'depot'],
+  ['depot', '.DEPOT'],
+  ['localhost', 'localhost'],
+  ['127.0.0.1', '127.0.0.1'],
+  ['[::1]', '[::1]'],
+])('the host %s may name itself as the domain %s', async (host, domain) => {
+  const jar = new CookieJar();
+  await jar.set(`SESSION=41; Path=/; Domain=${domain}`, `http://${host}:8080/login`);
+  expect(await jar.get(`http://${host}:8080/orders`)).toBe('SESSION=41');
+});
+
+test('a one-word domain reaches no other host', async () => {
+  const jar = new CookieJar();
+  await jar.set('SESSION=41; Domain=depot', 'http://depot/');
+  expect(await jar.get('http://shop.depot/')).toBe('');
+  await expect(jar.set('SESSION=42; Domain=depot', 'http://shop.depot/')).rejects.toThrow(/cannot be stored/);
+});

@@ -7,6 +7,7 @@ import { targetOf } from '../../src/hydra/messages/target.js';
 import { proxyFor } from '../../src/hydra/network/proxy/choose.js';
 import { freePort } from '../support/programs.js';
 import { serve } from '../support/server.js';
+import { CHALLENGE } from './auth/windows.js';
 import { failureOf, listen, pem, serveRaw, serveTls, testHydra } from './support.js';
 
 afterEach(() => vi.unstubAllEnvs());
@@ -113,6 +114,63 @@ test.each([
   expect(proxyFor(targetOf(url), undefined, { http: 'proxy.test:3128', exceptions }) === undefined).toBe(exempt);
 });
 
-test('refuses a SOCKS proxy by name', () => {
-  expect(() => proxyFor(targetOf('http://a.test'), 'socks5://proxy.test', {})).toThrow(/SOCKS/);
+test.each([
+  ['socks5://proxy.test', { socks: 'socks5', target: { port: 1080 } }],
+  ['SOCKS5H://al:pw@proxy.test:80', { socks: 'socks5h', target: { port: 80 }, login: { username: 'al' } }],
+  ['proxy.test:3128', { socks: undefined, target: { port: 3128 } }],
+])('reads the proxy %s', (url, server) => {
+  expect(proxyFor(targetOf('http://a.test'), url, {})).toMatchObject(server);
+});
+
+test('refuses a kind of proxy that it does not speak', () => {
+  expect(() => proxyFor(targetOf('http://a.test'), 'socks4://proxy.test', {})).toThrow(/proxy: .*socks5/);
+});
+
+test("names proxy.tls, not tls, when the proxy's own certificate is not trusted", async () => {
+  const { url } = await startProxy(true);
+  await expect(testHydra({ proxy: url, tls: { ca } }).get(url)).rejects.toThrow(/as proxy\.tls\.ca/);
+});
+
+test.each([
+  ['NTLM', { username: 'al' }, /It takes NTLM\. Check its user name/],
+  ['Digest realm="a", nonce="n"', {}, /It takes DIGEST\. Give proxy\.username/],
+  ['Negotiate', { username: 'al' }, /It takes NEGOTIATE\. .* only with a password/],
+])('a refusal names the scheme that the proxy wants: %s', async (offer, login, message) => {
+  const { url, port } = await serveRaw((socket) =>
+    socket.end(`HTTP/1.1 407 Who\r\nProxy-Authenticate: ${offer}\r\n\r\n`),
+  );
+  await expect(testHydra({ proxy: { url, ...login } }).get(`https://127.0.0.1:${port}`)).rejects.toThrow(message);
+});
+
+test.each([
+  ['NTLM', 'Content-Length: 4\r\n\r\npage'],
+  ['Negotiate', 'Transfer-Encoding: chunked\r\n\r\n4\r\npage\r\n0\r\n\r\n'],
+])('answers %s on the connection that was challenged, after its page', async (scheme, page) => {
+  const steps = [];
+  const proxy = await serveRaw((socket, text) => {
+    const [, name, token = ''] = /Proxy-Authorization: (\w+) (\S+)/.exec(text) ?? [];
+    const type = name === scheme ? Buffer.from(token, 'base64')[8] : 0;
+    steps.push(text.startsWith('GET') ? 'GET' : `${name} ${type}`);
+    if (text.startsWith('GET')) return socket.write('HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\nok');
+    if (type === 3 && socket.challenged) return socket.write('HTTP/1.1 200 OK\r\n\r\n');
+    socket.challenged = type === 1;
+    const offer = type === 1 ? `${scheme} ${CHALLENGE.toString('base64')}` : scheme;
+    socket.write(`HTTP/1.1 407 Who\r\nProxy-Authenticate: ${offer}\r\n${page.slice(0, -2)}`);
+    setTimeout(() => socket.write(page.slice(-2)), 5);
+  });
+  const hydra = testHydra({
+    proxy: { url: proxy.url, username: 'al', password: 'pw', tunnel: true },
+    keepAlive: false,
+  });
+  for (const _ of [1, 2]) expect((await hydra.get(proxy.url)).text()).toBe('ok');
+  const handshake = [`${scheme} 1`, `${scheme} 3`, 'GET'];
+  expect(steps).toEqual(['Basic 0', ...handshake, ...handshake]);
+});
+
+test('with a scheme, the password is never shown as Basic', async () => {
+  const refuse = (_, response) => response.writeHead(407, { 'Proxy-Authenticate': 'Basic realm="a"' }).end();
+  const { url, requests } = await serve(refuse);
+  const proxy = { url, username: 'al', password: 'pw', scheme: 'digest' };
+  expect((await testHydra({ proxy }).get(url)).status).toBe(407);
+  expect(requests.map(({ headers }) => headers['proxy-authorization'])).toEqual([undefined]);
 });

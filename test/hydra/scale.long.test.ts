@@ -1,9 +1,10 @@
 import { execFile, fork } from 'node:child_process';
 import { getEventListeners, once } from 'node:events';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
-import { gate, range, reply, serveRaw, testHydra } from './support.js';
+import { fixture, gate, range, reply, serveRaw, serveTls, testHydra } from './support.js';
 
 test('10,000 calls survive a server that resets, stalls, truncates and answers 503', async () => {
   // In a process of its own, where every socket and timer that is left is the hydra's.
@@ -72,4 +73,15 @@ test('an idle hydra does not keep the process alive', async () => {
     console.log((await hydra.get('${url}')).text());`;
   const args = ['--import', 'tsx', '--input-type=module', '--eval', script];
   expect(await promisify(execFile)(process.execPath, args)).toEqual({ stdout: 'ok\n', stderr: '' });
+});
+
+test('a PFX file with an authority of its own keeps those of NODE_EXTRA_CA_CERTS', async () => {
+  const { url } = await serveTls((_, response) => response.end('ok'));
+  const script = `import { Hydra } from './src/hydra/index.ts';
+    import { readFileSync } from 'node:fs';
+    const tls = { pfx: readFileSync('fixtures/hydra/tls/chained.pfx'), passphrase: 'test-only' };
+    console.log((await new Hydra({ tls }).get('${url}')).text());`;
+  const env = { ...process.env, NODE_EXTRA_CA_CERTS: fileURLToPath(fixture('tls/ca.pem')) };
+  const args = ['--import', 'tsx', '--input-type=module', '--eval', script];
+  expect((await promisify(execFile)(process.execPath, args, { env })).stdout).toBe('ok\n');
 });

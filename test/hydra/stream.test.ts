@@ -120,3 +120,13 @@ test("a service's stream is read whole when it is not wanted, and is never cache
   expect([await textOf(stream.body), request.body]).toEqual(['streamed', '<Lookup/>']);
   await expect(hydra.open(job('http://shop.test'), () => true)).rejects.toThrow(HttpError);
 });
+
+test.each([
+  ['a length', 'Content-Length: 70000\r\n\r\n', ''],
+  ['chunks', 'Transfer-Encoding: chunked\r\n\r\n11170\r\n', '\r\n0\r\n\r\n'],
+])('a whole body with %s survives a server that hangs up before it is read', async (_, head, tail) => {
+  const { url } = await serveRaw((socket) => socket.end(`HTTP/1.1 200 OK\r\n${head}${'x'.repeat(70_000)}${tail}`));
+  const download = await testHydra().stream(url);
+  await sleep(40);
+  expect(await textOf(download.body)).toHaveLength(70_000);
+});

@@ -1,4 +1,4 @@
-import { X509Certificate } from 'node:crypto';
+import { createPrivateKey, X509Certificate } from 'node:crypto';
 import { inspect } from 'node:util';
 import { expect, test } from 'vitest';
 import { failureOf, pem, range, serveTls, testHydra } from './support.js';
@@ -6,6 +6,7 @@ import { failureOf, pem, range, serveTls, testHydra } from './support.js';
 const ca = pem('ca.pem');
 const alice = { cert: pem('alice.pem'), key: pem('alice.key') };
 const bob = { pfx: pem('bob.pfx'), passphrase: 'test-only' };
+const der = (key, format) => createPrivateKey(key).export({ format: 'der', ...format });
 const greet = (request, response) => response.end(request.socket.getPeerCertificate().subject?.CN ?? 'stranger');
 const asking = (handle = greet) => serveTls(handle, { ca, requestCert: true, rejectUnauthorized: false });
 
@@ -80,7 +81,7 @@ test.each([
   ['UTF-16', (text) => Buffer.from(`\ufeff${text}`, 'utf16le')],
   ['escaped line breaks', (text) => text.replaceAll('\n', '\\n')],
   ['indentation', (text) => text.replace(/^/gm, '    ')],
-  ['DER', (text) => (text.includes('CERTIFICATE') ? new X509Certificate(text).raw : text)],
+  ['DER', (text) => (text.includes('CERTIFICATE') ? new X509Certificate(text).raw : der(text, { type: 'pkcs8' }))],
 ])('reads certificates saved with %s', async (_, save) => {
   const [authority, cert, key] = [ca, alice.cert, alice.key].map((bytes) => save(`${bytes}`));
   expect((await testHydra({ tls: { ca: [authority], cert, key } }).get((await asking()).url)).text()).toBe('alice');
@@ -95,8 +96,37 @@ test.each([
   [{ ...bob, passphrase: 'hunter2' }, /tls\.passphrase/],
   [{ ...alice, key: pem('alice-encrypted.key') }, /tls\.passphrase/],
   [{ ...bob, pfx: pem('bob-legacy.pfx') }, /pkcs12 -legacy/],
+  [{ cert: bob.pfx, key: bob.pfx }, /tls\.cert: .*goes in tls\.pfx/],
+  [{ ...alice, key: bob.pfx }, /tls\.key: .*no DER private key/],
+  [{ pfx: alice.cert }, /PEM goes in cert and key/],
+  [{ ca: new X509Certificate(ca).raw.toString() }, /read as text/],
+  [{ ca: new X509Certificate(ca).raw.toString('base64') }, /bare base64/],
+  [{ ca: Buffer.from('nonsense') }, /neither PEM nor DER/],
+  [{ minVersion: 'TLSv1.3', maxVersion: 'TLSv1.2' }, /older than minVersion/],
+  [{ maxVersion: '1.2' }, /one of TLSv1, /],
 ])('explains unusable settings (%#)', async (tls, message) => {
-  const error = await failureOf(testHydra({ tls }).get((await asking()).url));
+  const error = await failureOf(testHydra().get((await asking()).url, { tls }));
   expect(error).toMatchObject({ name: 'ValidationError', message: expect.stringMatching(message) });
   expect(inspect(error)).not.toMatch(/hunter2|BEGIN/);
+});
+
+test('reads an encrypted DER key', async () => {
+  const key = der(alice.key, { type: 'pkcs8', cipher: 'aes-128-cbc', passphrase: 'pw' });
+  const tls = { ca, cert: alice.cert, key, passphrase: 'pw' };
+  expect((await testHydra({ tls }).get((await asking()).url)).text()).toBe('alice');
+});
+
+test('the advice for a missing intermediate works', async () => {
+  const { url } = await serveTls(greet, { name: 'chainless' });
+  await expect(testHydra({ tls: { ca } }).get(url)).rejects.toThrow(/issuer as tls\.ca.*intermediate/);
+  expect((await testHydra({ tls: { ca: pem('intermediate.pem') } }).get(url)).ok).toBe(true);
+});
+
+test.each([
+  ['TLSv1.2', {}],
+  ['TLSv1.1', { ciphers: 'DEFAULT@SECLEVEL=0' }],
+])('maxVersion %s is the version spoken', async (maxVersion, old) => {
+  const tell = (request, response) => response.end(request.socket.getProtocol());
+  const { url } = await serveTls(tell, { minVersion: 'TLSv1', ...old });
+  expect((await testHydra({ tls: { ca, maxVersion, ...old } }).get(url)).text()).toBe(maxVersion);
 });

@@ -17,6 +17,8 @@ nodaemon=true
 logfile=%(here)s/log
 pidfile=%(here)s/pid
 childlogdir=%(here)s
+[unix_http_server]
+file=%(here)s/supervisor.sock
 [inet_http_server]
 port=127.0.0.1:${port}
 username=ann
@@ -49,6 +51,12 @@ test('the example starts, lists and stops a process', async () => {
   expect(await supervisor.processes()).toMatchObject([{ name: 'worker', isRunning: true, pid: expect.any(Number) }]);
   expect([await supervisor.stop('worker'), await supervisor.stop('worker')]).toEqual([true, false]);
   expect(await supervisor.process('worker')).toMatchObject({ state: 'STOPPED', pid: undefined });
+});
+
+test('the example reaches it through its own socket', async () => {
+  const local = Supervisor.local(join(folder, 'supervisor.sock'), hydra);
+  expect(await local.processes()).toMatchObject([{ name: 'worker' }]);
+  await expect(local.process('nobody')).rejects.toThrow(UnknownProcess);
 });
 
 test('faults and a wrong password', async () => {

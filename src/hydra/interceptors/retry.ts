@@ -12,7 +12,8 @@ import type { RunCall } from '../scheduling/runner.js';
 const STATUSES = [408, 429, 502, 503, 504];
 const NOT_RETRIED = ' (Not retried, because the call is not marked idempotent.)';
 /** Failures that another try would only repeat. */
-const PERMANENT = /^(ABORTED|BAD_|PROXY_REFUSED|NTLM_|ERR_SSL|ERR_OSSL|ERR_TLS|UND_ERR_INVALID|UNABLE_TO)|CERT/;
+const PERMANENT =
+  /^(ABORTED|BAD_|PROXY_REFUSED|NTLM_|ERR_SSL|ERR_OSSL|ERR_TLS|UND_ERR_INVALID|UND_MOCK_|UNABLE_TO)|CERT/;
 
 /** What retries need of the hydra. */
 interface Retrier {

@@ -32,7 +32,7 @@ export function isToken(text: unknown): text is string {
 }
 
 /** The usual spelling of a lower-case header name. Some old servers know no other. */
-export function customarySpelling(name: string): string {
+function customarySpelling(name: string): string {
   let spelled = customary.get(name);
   if (spelled === undefined) {
     spelled = name.replace(/(^|-)[a-z]/g, (start) => start.toUpperCase());
@@ -103,4 +103,12 @@ export function addHeader(headers: Record<string, string | string[]>, spelled: s
 /** Every value of a header that may be repeated. */
 export function valuesOf(header: string | readonly string[] | undefined): readonly string[] {
   return typeof header === 'string' ? [header] : (header ?? []);
+}
+
+/** The headers of a request to send, as names and values in turn. */
+export function headerLines({ headers, spelling }: RequestHeaders, length: number | undefined): string[] {
+  const lines: string[] = [];
+  for (const name in headers) lines.push(spelling?.get(name) ?? customarySpelling(name), headers[name] as string);
+  if (length !== undefined && headers['content-length'] === undefined) lines.push('content-length', String(length));
+  return lines;
 }

@@ -7,4 +7,13 @@ export class Memory<Value> extends Map<string, Value> {
     if (this.size >= MAX_REMEMBERED) this.delete(this.keys().next().value as string);
     return super.set(key, value);
   }
+
+  obtain(key: string, make: () => Value): Value {
+    let value = this.get(key);
+    if (value === undefined) {
+      value = make();
+      this.set(key, value);
+    }
+    return value;
+  }
 }

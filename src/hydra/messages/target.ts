@@ -25,12 +25,7 @@ const remembered = new Memory<Target>();
 
 /** Parses an http or https URL. `path` names the option that it came from. */
 export function targetOf(url: string, path = 'url'): Target {
-  let target = remembered.get(url);
-  if (target === undefined) {
-    target = parse(url, path);
-    remembered.set(url, target);
-  }
-  return target;
+  return remembered.obtain(url, () => parse(url, path));
 }
 
 function parse(text: string, path: string): Target {

@@ -1,6 +1,6 @@
 import type { Socket } from 'node:net';
 import type { RequestHeaders, ResponseHeaders } from './headers.js';
-import type { Message } from './message.js';
+import { isStreamed, type Message } from './message.js';
 import type { Target } from './target.js';
 
 /** A connection that is kept from other requests, for a handshake. */
@@ -58,4 +58,18 @@ export function withHeader(request: WireRequest, name: string, value: string): W
 export function sourceOf(body: Uint8Array): BodySource {
   const chunks = body.length > 0 ? [body] : [];
   return { read: async () => chunks.pop(), cancel: () => void chunks.pop() };
+}
+
+/** Whether a server's challenge may come while the body is still on its way, which costs the connection. */
+export function isUpload({ body }: Pick<WireRequest, 'body'>): boolean {
+  return isStreamed(body) || (body?.length ?? 0) > 64 * 1024;
+}
+
+/** Sends a HEAD in an upload's place, to draw a challenge. */
+export async function probe(request: WireRequest, send: (head: WireRequest) => Promise<WireResponse>) {
+  const { 'content-length': _, ...headers } = request.headers;
+  const response = await send({ ...request, method: 'HEAD', headers, body: undefined });
+  // A HEAD has no body, but a streamed response holds its connection until it is read.
+  await response.source?.read();
+  return response;
 }

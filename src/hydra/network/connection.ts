@@ -1,52 +1,81 @@
 import type { Socket } from 'node:net';
 import type { Client, Dispatcher } from 'undici';
 import packages from '../../common/packages.cjs';
-import { immediatesAreFake, startPause, startTimer } from '../../common/timers.js';
-import { connectTimeoutError } from '../messages/failures.js';
+import { immediatesAreFake } from '../../common/timers.js';
 import type { ResponseHeaders } from '../messages/headers.js';
 import type { HeldConnection } from '../messages/wire.js';
-import { DEFAULT_CONNECT_TIMEOUT } from '../options/options.js';
-import type { Way } from './dial.js';
+import { closeOf, dialInTime, socketsRead, type Way } from './dial.js';
 import { hurry, keepBusy } from './fake-timers.js';
-import { tolerateOldServers } from './old-servers.js';
+import { announcedIdle, DEFAULT_IDLE } from './keep-alive.js';
+import { type Tolerance, tolerateOldServers } from './old-servers.js';
+import { LONGEST_HEAD } from './response-head.js';
 import type { Sender } from './sender.js';
 
 type Connected = (...outcome: [null, Socket] | [Error, null]) => void;
 
+/** Milliseconds to wait for the goodbye of a server that has not promised to keep connections open. */
 const PROBATION = 20;
+/** Past this many milliseconds since its last request, a goodbye may be lying unread on a connection. */
+const RECENT = 50;
 
 /** What a connection needs of its pool. */
-interface Home extends Way {
+interface Home {
   readonly origin: string;
-  keepsAlive: boolean;
+  readonly way: Way;
   keep(connection: Connection): void;
   forget(connection: Connection): void;
 }
 
 /** One keep-alive connection, driven by an undici client. It carries one request at a time. */
 export class Connection implements HeldConnection {
+  readonly way: Way;
   socket: Socket | undefined;
   /** How many requests the present socket has carried. */
   requests = 0;
   authenticated = false;
-  /** Closes it as soon as it is released. */
-  retired = false;
+  /** Whether a proxy has let a request pass on the present socket. */
+  passed = false;
+  #retired = false;
   #holders = 0;
-  #releasedAt = 0;
+  #requestAt = 0;
+  #responseAt = 0;
+  #idleSince = 0;
+  #announced = DEFAULT_IDLE;
+  /** The end of the time in which the server may take the connection for idle, once a request has ended it. */
+  #idleUntil: number | undefined;
+  #receiving = false;
   #sender: Sender | undefined;
   #stopConnecting: ((reason: Error) => void) | undefined;
-  #beforeRequest: (() => void) | undefined;
+  #tolerance: Tolerance | undefined;
   readonly #client: Client;
 
-  constructor(readonly pool: Home) {
+  constructor(private readonly pool: Home) {
+    this.way = pool.way;
     this.#client = new (packages.undici().Client)(pool.origin, {
       connect: (_, connected) => this.#connect(connected),
       // The attempt's one timer covers both.
       headersTimeout: 0,
       bodyTimeout: 0,
-      // Single sign-on cookies and Kerberos tokens outgrow Node's 16 KiB.
-      maxHeaderSize: 64 * 1024,
+      maxHeaderSize: LONGEST_HEAD,
+      // `fresh` keeps the margin. Undici's own would hang up within a handshake on a server that announces two seconds.
+      keepAliveTimeout: DEFAULT_IDLE,
+      keepAliveTimeoutThreshold: 0,
     });
+  }
+
+  /** Milliseconds since its last response. */
+  get idle(): number {
+    return performance.now() - this.#idleSince;
+  }
+
+  /** Whether the server will still be listening when a request arrives. A timer would be late in a busy process. */
+  get fresh(): boolean {
+    return this.idle < Math.min(this.#announced, this.way.keepAlive.safeIdle);
+  }
+
+  /** The error by which the socket broke, if it did. */
+  get broken(): Error | undefined {
+    return this.socket?.errored ?? this.#tolerance?.writeFailure;
   }
 
   /** Keeps it from other requests until as many calls of `release`. */
@@ -57,11 +86,27 @@ export class Connection implements HeldConnection {
 
   release(): void {
     this.#holders -= 1;
-    if (!this.pool.keepsAlive) this.#releasedAt = performance.now();
     if (this.#holders > 0) return;
     this.#sender = undefined;
-    if (this.retired || !this.socket || this.socket.destroyed) void this.close();
+    const { socket } = this;
+    // With bytes still unwritten, the server answered without reading the whole request.
+    if (this.#retired || !socket || socket.destroyed || socket.writableLength > 0) void this.close();
     else this.pool.keep(this);
+  }
+
+  /** Closes it as soon as nobody holds it. */
+  retire(): Promise<void> | undefined {
+    this.#retired = true;
+    return this.#holders === 0 ? this.close() : undefined;
+  }
+
+  /** Waits, where that is needed, to see whether the server has hung up. Undici then opens another socket. */
+  settle(): Promise<void> | undefined {
+    const { socket } = this;
+    if (socket === undefined || socket.destroyed) return undefined;
+    const now = performance.now();
+    if (this.way.keepAlive.promised) return now - this.#requestAt < RECENT ? undefined : socketsRead();
+    return closeOf(socket, Math.max(this.#idleSince + PROBATION - now, 0)).then(socketsRead);
   }
 
   dispatch(options: Dispatcher.DispatchOptions, handler: Dispatcher.DispatchHandler, sender: Sender): void {
@@ -70,50 +115,39 @@ export class Connection implements HeldConnection {
     if (immediatesAreFake()) hurry(this.#client);
   }
 
-  /** To be called when a response has ended, from within undici's handler. */
-  endResponse(): void {
-    if (this.#holders > 1 && immediatesAreFake()) keepBusy(this.#client);
-  }
-
   /** To be called just before undici writes a request. */
-  beginRequest(): void {
+  beginRequest(now: number): void {
     this.requests += 1;
-    this.#beforeRequest?.();
+    this.#requestAt = now;
+    this.#idleUntil = now;
+    this.#tolerance?.beginRequest();
   }
 
   /** Learns from a response whether the connection is safe to use again. */
-  noteResponse(headers: ResponseHeaders): void {
-    const { pool } = this;
-    if (pool.keepsAlive && !pool.forward) return;
+  beginResponse(headers: ResponseHeaders, now: number): void {
+    const { keepAlive, forwards } = this.way;
+    this.#receiving = true;
+    this.#responseAt = now;
+    this.#announced = announcedIdle(headers['keep-alive']);
+    keepAlive.answered(now - this.#requestAt, this.requests > 1);
+    if (keepAlive.promised && !forwards) return;
     const promised = /keep-alive/i.test(`${headers.connection} ${headers['proxy-connection']}`);
-    pool.keepsAlive = promised || this.requests > 1;
+    keepAlive.promised = promised || this.requests > 1;
     // Tinyproxy, for one, hangs up after every response without a word.
-    if (pool.forward && !promised) this.retired = true;
+    if (forwards && !promised) this.#retired = true;
   }
 
-  /**
-   * Some servers hang up just after each response without saying so, and a POST written in that instant could be
-   * neither answered nor repeated. Until a server has shown otherwise, reuse waits a moment for such a goodbye.
-   */
-  probation(): Promise<void> | undefined {
-    const { socket } = this;
-    if (this.pool.keepsAlive || socket === undefined || socket.destroyed) return undefined;
-    const remaining = this.#releasedAt + PROBATION - performance.now();
-    if (remaining <= 0) return undefined;
-    return new Promise((resolve) => {
-      const finish = () => {
-        stop();
-        socket.off('close', finish);
-        resolve();
-      };
-      const stop = startPause(finish, remaining);
-      socket.on('close', finish);
-    });
+  /** To be called from within undici's handler. If reading was `paused`, the server may have been done long ago. */
+  endResponse(paused: boolean): void {
+    this.#receiving = false;
+    this.#idleSince = paused ? this.#responseAt : performance.now();
+    this.#idleUntil = undefined;
+    if (this.#holders > 1 && immediatesAreFake()) keepBusy(this.#client);
   }
 
   /** Drops the socket, open or opening, and fails the request on it. */
   close(): Promise<void> {
-    this.retired = true;
+    this.#retired = true;
     this.pool.forget(this);
     const { socket } = this;
     // Undici's own promise waits for `queueMicrotask`, which Jest fakes.
@@ -126,39 +160,31 @@ export class Connection implements HeldConnection {
   }
 
   #connect(connected: Connected): void {
-    const sender = this.#sender as Sender;
-    const limit = sender.options.connectTimeout ?? DEFAULT_CONNECT_TIMEOUT;
-    const started = performance.now();
-    const sockets: Socket[] = [];
-    let settled = false;
-    const settle = () => {
-      settled = true;
-      clearTimeout(timer);
-      this.#stopConnecting = undefined;
-      sender.connectTime += performance.now() - started;
-    };
-    const fail = (error: Error) => {
-      if (settled) return;
-      settle();
-      for (const socket of sockets) socket.destroy();
-      connected(error, null);
-    };
-    const track = (socket: Socket) => void (settled ? socket.destroy() : sockets.push(socket));
-    const timer = startTimer(() => fail(connectTimeoutError(sender.call, limit)), limit);
-    this.#stopConnecting = fail;
-    this.pool.dial(track).then((socket) => {
-      if (settled) return;
-      settle();
-      this.#adopt(socket);
-      connected(null, socket);
-    }, fail);
+    const { opened, stop } = dialInTime(this.way.dial, this.#sender as Sender);
+    this.#stopConnecting = stop;
+    opened.then(
+      (socket) => {
+        this.#stopConnecting = undefined;
+        this.#adopt(socket);
+        connected(null, socket);
+      },
+      (error) => connected(error, null),
+    );
   }
 
   #adopt(socket: Socket): void {
     this.socket = socket;
     this.requests = 0;
     this.authenticated = false;
-    this.#beforeRequest = tolerateOldServers(socket);
+    this.passed = false;
+    this.#receiving = false;
+    this.#tolerance = tolerateOldServers(socket);
+    const noteGoodbye = (error?: NodeJS.ErrnoException) => {
+      const wasIdle = !this.#receiving && this.requests > (this.#idleUntil === undefined ? 0 : 1);
+      if (!wasIdle || this.socket !== socket || (error && error.code !== 'ECONNRESET')) return;
+      this.way.keepAlive.hungUp((this.#idleUntil ?? performance.now()) - this.#idleSince);
+    };
+    socket.on('end', noteGoodbye).on('error', noteGoodbye);
     socket.once('close', () => {
       if (this.#holders === 0 && this.socket === socket) void this.close();
     });

@@ -1,31 +1,58 @@
 import type { Socket } from 'node:net';
-import type { buildConnector } from 'undici';
-import packages from '../../common/packages.cjs';
-import type { Target } from '../messages/target.js';
-
-/** Opens a socket. It passes each socket that it makes on the way to `track`, so that they can be destroyed. */
-export type Dial = (track: (socket: Socket) => void) => Promise<Socket>;
+import { Cancellable } from '../../common/cancellable.js';
+import { immediatesAreFake, startPause, startTimer } from '../../common/timers.js';
+import { connectTimeoutError } from '../messages/failures.js';
+import { DEFAULT_CONNECT_TIMEOUT } from '../options/options.js';
+import type { KeepAlive } from './keep-alive.js';
+import type { ProxyLogin } from './proxy/login.js';
+import type { Sender } from './sender.js';
+import type { Dial } from './socket.js';
 
 /** How to reach an origin. */
 export interface Way {
   readonly dial: Dial;
-  /** For a proxy that takes whole requests rather than a tunnel: the headers to add for it. */
-  readonly forward?: readonly string[] | undefined;
+  /** True for a proxy that takes whole requests rather than giving a tunnel. */
+  readonly forwards: boolean;
+  /** The login to such a proxy. */
+  readonly login: ProxyLogin | undefined;
+  readonly keepAlive: KeepAlive;
 }
 
-/** Opens a socket to one target, directly or inside a tunnel. */
-export type Dialer = (track: (socket: Socket) => void, tunnel?: Socket) => Promise<Socket>;
-
-export function dialer(target: Target, settings: buildConnector.BuildOptions = {}): Dialer {
-  // The connection has its own, more exact timer.
-  const connect = packages.undici().buildConnector({ ...settings, timeout: 0, allowH2: false });
-  const { host, hostname, port, secure } = target;
-  const address = { host, hostname, port: String(port), protocol: secure ? 'https:' : 'http:' };
-  return (track, httpSocket) =>
-    new Promise((resolve, reject) => {
-      const opening: unknown = connect({ ...address, httpSocket }, (error, socket) =>
-        error ? reject(error) : resolve(socket),
-      );
-      track(opening as Socket);
+/** Opens a socket within `connectTimeout`, unless it is stopped. A failure leaves none of its sockets open. */
+export function dialInTime(dial: Dial, sender: Sender): { opened: Promise<Socket>; stop: (reason: Error) => void } {
+  const limit = sender.options.connectTimeout ?? DEFAULT_CONNECT_TIMEOUT;
+  const started = performance.now();
+  const sockets: Socket[] = [];
+  const dialling = new Cancellable();
+  const timer = startTimer(() => dialling.cancel(connectTimeoutError(sender.call, limit)), limit);
+  const opened = dialling
+    .race(dial((socket) => void (dialling.reason ? socket.destroy() : sockets.push(socket))))
+    .catch((error) => {
+      // The outermost first: Node 20 crashes if the socket beneath TLS is destroyed within its handshake.
+      for (const socket of sockets.reverse()) socket.destroy();
+      throw error;
+    })
+    .finally(() => {
+      clearTimeout(timer);
+      sender.connectTime += performance.now() - started;
     });
+  return { opened, stop: (reason) => dialling.cancel(reason) };
+}
+
+/** Resolves when the socket closes, or else after a while. */
+export function closeOf(socket: Socket, milliseconds: number): Promise<void> {
+  return new Promise((resolve) => {
+    const finish = () => {
+      stop();
+      socket.off('close', finish);
+      resolve();
+    };
+    const stop = startPause(finish, milliseconds);
+    socket.on('close', finish);
+  });
+}
+
+/** Resolves when the event loop has read its sockets, which only two turns are sure to include. */
+export function socketsRead(): Promise<void> | undefined {
+  return immediatesAreFake() ? undefined : new Promise((resolve) => setImmediate(() => setImmediate(resolve)));
 }

@@ -1,68 +1,31 @@
-import { AsyncResource } from 'node:async_hooks';
 import type { Dispatcher } from 'undici';
-import { messageOf } from '../../common/logging.js';
-import { tooLargeError, transportError } from '../messages/failures.js';
-import { customarySpelling, type ResponseHeaders } from '../messages/headers.js';
-import { isStreamed, type StreamedBody } from '../messages/message.js';
-import { NO_BYTES, type WireRequest, type WireResponse } from '../messages/wire.js';
+import { tooLargeError } from '../messages/failures.js';
+import type { ResponseHeaders } from '../messages/headers.js';
+import { isUpload, NO_BYTES, type WireRequest, type WireResponse } from '../messages/wire.js';
 import type { Connection } from './connection.js';
 import { networkError, type Stage } from './explain.js';
 import { Inbox } from './inbox.js';
 import type { Sender } from './sender.js';
+import { contentOf } from './upload.js';
 
-/** Sends one request over a pooled connection. */
-export function exchange(request: WireRequest, sender: Sender, hold: () => Connection): Promise<WireResponse> {
-  return new Promise((resolve, reject) => {
-    if (sender.reason) throw sender.reason;
-    const connection = hold();
-    const receiver = new Receiver(request, sender, connection, resolve, reject);
-    sender.onCancel = (reason) => receiver.fail(reason);
-    const options = dispatchOptions(request, sender, connection);
-    const probation = connection.probation();
-    if (probation) void probation.then(() => connection.dispatch(options, receiver, sender));
-    else connection.dispatch(options, receiver, sender);
-  });
+/** A request that had to wait this many milliseconds for the event loop does not trust its idle connection. */
+const STALLED = 500;
+const UNSENT = new Error('The connection had gone stale before the request was written');
+
+/** Sends one request over a held connection, which it releases, and receives the response. */
+export function exchange(request: WireRequest, sender: Sender, connection: Connection): Promise<WireResponse> {
+  return new Promise((resolve, reject) => new Exchange(request, sender, connection, resolve, reject).start());
 }
 
-function dispatchOptions(request: WireRequest, sender: Sender, { pool }: Connection): Dispatcher.DispatchOptions {
-  const { method, target, headers, spelling, body } = request;
-  const lines: string[] = pool.forward ? [...pool.forward] : [];
-  for (const name in headers) lines.push(spelling?.get(name) ?? customarySpelling(name), headers[name] as string);
-  const streamed = isStreamed(body);
-  if (streamed && body.length !== undefined && headers['content-length'] === undefined) {
-    lines.push('content-length', String(body.length));
-  }
-  return {
-    method,
-    path: pool.forward ? target.url : target.path,
-    headers: lines,
-    // Undici takes any async iterable, though its types name only streams.
-    body: (streamed ? upload(body, sender) : body) as Dispatcher.DispatchOptions['body'],
-    // A handshake needs its connection to stay open, even after a HEAD.
-    reset: request.connection ? false : sender.options.keepAlive === false || undefined,
-  };
-}
-
-/** Undici reads the body when the socket is ready, which may be in the async context of an earlier call. */
-function upload(body: StreamedBody, { call }: Sender): AsyncIterable<Uint8Array> {
-  async function* read(): AsyncGenerator<Uint8Array, undefined> {
-    try {
-      yield* body.open();
-    } catch (cause) {
-      throw transportError(call, 'BAD_BODY', `its body could not be read: ${messageOf(cause)}`, cause);
-    }
-  }
-  const chunks = read();
-  const next = AsyncResource.bind(() => chunks.next());
-  return { [Symbol.asyncIterator]: () => ({ next, return: () => chunks.return(undefined) }) };
-}
-
-/** Receives one response from undici. */
-class Receiver implements Dispatcher.DispatchHandler {
+class Exchange implements Dispatcher.DispatchHandler {
   #stage: Stage = 'connecting';
+  #dispatchedAt = 0;
+  /** The socket that had carried a request before, if the connection came with one. */
+  #usedSocket: Connection['socket'];
   #ended = false;
+  #paused = false;
   #status = 0;
-  #headers: ResponseHeaders | undefined;
+  #headers: ResponseHeaders = {};
   readonly #chunks: Buffer[] = [];
   #size = 0;
   /** What `Content-Length` says, or else NaN. */
@@ -77,15 +40,27 @@ class Receiver implements Dispatcher.DispatchHandler {
     private readonly reject: (error: Error) => void,
   ) {}
 
+  start(): void {
+    this.sender.onCancel = (reason) => this.#fail(reason);
+    const settling = this.connection.settle();
+    if (settling) void settling.then(() => this.#dispatch());
+    else this.#dispatch();
+  }
+
   onRequestStart(controller: Dispatcher.DispatchController): void {
-    // Undici writes a request again after some disconnections. Only the retry rule may decide that.
+    const { connection } = this;
+    const now = performance.now();
+    const reused = connection.requests > 0;
     if (this.#stage !== 'connecting') {
+      // Undici writes a request again after some disconnections. Only the retry rule may decide that.
       controller.abort(Object.assign(new Error('connection lost'), { code: 'ECONNRESET' }));
-      return;
+    } else if (reused && !this.request.connection && (now - this.#dispatchedAt > STALLED || !connection.fresh)) {
+      controller.abort(UNSENT);
+    } else {
+      this.sender.sent = true;
+      connection.beginRequest(now);
+      this.#stage = reused ? 'sent on a reused connection' : 'sent';
     }
-    this.sender.sent = true;
-    this.connection.beginRequest();
-    this.#stage = this.connection.requests > 1 ? 'sent on a reused connection' : 'sent';
   }
 
   onResponseStart(controller: Dispatcher.DispatchController, status: number, headers: ResponseHeaders): void {
@@ -96,20 +71,20 @@ class Receiver implements Dispatcher.DispatchHandler {
     this.#status = status;
     this.#headers = headers;
     this.#length = Number(headers['content-length']);
-    this.connection.noteResponse(headers);
     sender.headAt = performance.now();
+    this.connection.beginResponse(headers, sender.headAt);
     if ((status === 204 || status === 304) && this.#length > 0) {
       // These have no body whatever length they state, but undici would report it missing.
-      this.resolve({ url: this.request.target.url, status, headers, body: NO_BYTES });
+      this.#deliver(NO_BYTES);
       this.#hangUp();
     } else if (sender.streams(status, headers)) {
       this.#inbox = new Inbox(
         () => controller.resume(),
-        (reason) => this.fail(reason),
+        (reason) => this.#fail(reason),
       );
-      this.resolve({ url: this.request.target.url, status, headers, body: NO_BYTES, source: this.#inbox });
+      this.#deliver(NO_BYTES);
     } else if (this.#length > sender.maxBytes && this.request.method !== 'HEAD') {
-      this.fail(tooLargeError(sender.call, sender.maxBytes));
+      this.#fail(tooLargeError(sender.call, sender.maxBytes));
     }
   }
 
@@ -119,47 +94,79 @@ class Receiver implements Dispatcher.DispatchHandler {
     // Paused on its last byte, a whole body would count as cut short if the server then closed the connection.
     const more = this.#size !== this.#length;
     if (this.#inbox) {
-      if (!this.#inbox.push(chunk) && more) controller.pause();
+      if (!this.#inbox.push(chunk) && more) this.#pause(controller);
     } else if (this.#size > sender.maxBytes) {
-      this.fail(tooLargeError(sender.call, sender.maxBytes));
+      this.#fail(tooLargeError(sender.call, sender.maxBytes));
     } else if (chunk.length > 0) {
       this.#chunks.push(chunk);
       const room = more && sender.buffer(chunk.length);
       if (!room) return;
-      controller.pause();
+      this.#pause(controller);
       void room.then(() => this.#ended || controller.resume());
     }
   }
 
   onResponseEnd(controller: Dispatcher.DispatchController): void {
     if (this.#ended) return;
-    const headers = this.#headers as ResponseHeaders;
-    // Where only the end of the connection ends the body, undici takes a reset for that end. Bytes may be missing.
-    const broken = this.connection.socket?.errored;
-    if (broken && headers['content-length'] === undefined && headers['transfer-encoding'] === undefined) {
+    // Where only the end of the connection ends the body, undici takes a reset for that end. Bytes may be missing,
+    // which does no harm to a challenge.
+    const endsWithConnection = Number.isNaN(this.#length) && this.#headers['transfer-encoding'] === undefined;
+    const broken = endsWithConnection && this.#status !== 401 && this.#status !== 407 && this.connection.broken;
+    if (broken) {
       this.onResponseError(controller, broken);
       return;
     }
     this.#ended = true;
-    this.connection.endResponse();
+    this.connection.endResponse(this.#paused);
+    // Squid, for one, never reads the rest of an upload that it has refused, nor a request that follows it.
+    if (this.#status >= 400 && isUpload(this.request) && !this.request.connection) this.connection.socket?.destroy();
     this.connection.release();
-    if (this.#inbox) {
-      this.#inbox.end();
-      return;
-    }
-    const body = this.#chunks.length === 1 ? (this.#chunks[0] as Buffer) : Buffer.concat(this.#chunks, this.#size);
     // The attempt outlives its response, and must not hold the body twice.
-    this.#chunks.length = 0;
-    this.resolve({ url: this.request.target.url, status: this.#status, headers, body });
+    const chunks = this.#chunks.splice(0);
+    if (this.#inbox) this.#inbox.end();
+    else this.#deliver(chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks, this.#size));
   }
 
   onResponseError(_: Dispatcher.DispatchController, error: Error): void {
-    if (!this.#ended) this.fail(networkError(this.sender, error, this.#stage));
+    if (this.#ended) return;
+    const wentStale = error === UNSENT || (this.#stage === 'connecting' && this.#usedSocket?.errored === error);
+    // No byte has left, so any request may take the new socket that undici opens for it.
+    if (wentStale) void Promise.resolve().then(() => this.#dispatch());
+    else this.#fail(networkError(this.sender, error, this.#stage));
   }
 
-  fail(error: Error): void {
+  #dispatch(): void {
+    if (this.#ended) return;
+    const { request, sender, connection } = this;
+    const { method, target } = request;
+    const { headers, body } = contentOf(request, sender.call);
+    const path = connection.way.forwards ? target.url : target.path;
+    // A handshake needs its connection to stay open, even after a HEAD.
+    const reset = request.connection ? false : sender.options.keepAlive === false || undefined;
+    this.#usedSocket = connection.socket?.destroyed ? undefined : connection.socket;
+    this.#dispatchedAt = performance.now();
+    connection.dispatch({ method, path, headers, body, reset }, this, sender);
+  }
+
+  #pause(controller: Dispatcher.DispatchController): void {
+    this.#paused = true;
+    controller.pause();
+  }
+
+  #deliver(body: Buffer): void {
+    this.resolve({
+      url: this.request.target.url,
+      status: this.#status,
+      headers: this.#headers,
+      body,
+      source: this.#inbox,
+    });
+  }
+
+  #fail(error: Error): void {
     if (this.#ended) return;
     this.#hangUp();
+    this.#chunks.length = 0;
     if (this.#inbox) this.#inbox.end(error);
     else this.reject(error);
   }

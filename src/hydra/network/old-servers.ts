@@ -1,20 +1,35 @@
+// The one place where the hydra stands between undici and a socket. Undici has no setting for any of these habits.
 import type { Socket } from 'node:net';
+import { mendHead } from './response-head.js';
 
-const STATUS_END = 'HTTP/1.1 100'.length;
-const LONGEST_INTERIM = 16 * 1024;
-const DIGIT_ONE = 0x31;
+type Written = (error?: Error | null) => void;
+
+export interface Tolerance {
+  /** To be called just before each request is written. */
+  beginRequest(): void;
+  /** Set when the server hung up on a request that was still being written. */
+  writeFailure: Error | undefined;
+}
 
 /**
- * Adjusts one of our own sockets for two habits of old servers that undici does not allow for. Some match header
- * names by case, and undici writes three of them in lower case. Some send `100 Continue` unasked, and undici hangs up.
- * Returns the function to call just before each request is written.
+ * Adjusts one of our own sockets. Some servers match header names by case, and undici writes four in lower case.
+ * Some write heads that undici refuses. Some answer an upload early and hang up, and Node would drop that answer.
  */
-export function tolerateOldServers(socket: Socket): () => void {
+export function tolerateOldServers(socket: Socket): Tolerance {
   const write = socket.write.bind(socket) as (data: unknown, encoding: unknown, callback: unknown) => boolean;
   const read = socket.read.bind(socket) as (size?: number) => Buffer | null;
+  const writeOne = socket._write.bind(socket);
+  const writeMany = socket._writev?.bind(socket);
   let beforeRequestHead = false;
   let beforeResponseHead = false;
   let held: Buffer | undefined;
+  const tolerance: Tolerance = {
+    writeFailure: undefined,
+    beginRequest() {
+      beforeRequestHead = true;
+      beforeResponseHead = true;
+    },
+  };
 
   socket.write = (data: unknown, encoding?: unknown, callback?: unknown) => {
     if (!beforeRequestHead || typeof data !== 'string') return write(data, encoding, callback);
@@ -25,19 +40,27 @@ export function tolerateOldServers(socket: Socket): () => void {
   socket.read = (size?: number) => {
     if (!beforeResponseHead || size === 0) return read(size);
     for (let chunk = read(); chunk !== null; chunk = read()) {
-      const rest = skipInterim(held ? Buffer.concat([held, chunk]) : chunk);
-      held = mayBeInterim(rest) && rest.length < LONGEST_INTERIM ? rest : undefined;
-      if (held) continue;
+      const { bytes, ready } = mendHead(held ? Buffer.concat([held, chunk]) : chunk);
+      held = ready ? undefined : bytes;
+      if (!ready) continue;
       beforeResponseHead = false;
-      return rest;
+      return bytes;
     }
     return null;
   };
 
-  return () => {
-    beforeRequestHead = true;
-    beforeResponseHead = true;
-  };
+  // Such a write is left unfinished. Reading then finds the answer, if there is one, and the end of the connection.
+  const keepReading =
+    (done: Written): Written =>
+    (error) => {
+      const { code } = (error ?? {}) as NodeJS.ErrnoException;
+      if (error && (code === 'EPIPE' || code === 'ECONNRESET')) tolerance.writeFailure = error;
+      else done(error);
+    };
+  socket._write = (chunk, encoding, done) => writeOne(chunk, encoding, keepReading(done));
+  if (writeMany) socket._writev = (chunks, done) => writeMany(chunks, keepReading(done));
+
+  return tolerance;
 }
 
 function capitalize(head: string): string {
@@ -46,19 +69,4 @@ function capitalize(head: string): string {
     .replace('\r\nconnection: ', '\r\nConnection: ')
     .replace('\r\ncontent-length: ', '\r\nContent-Length: ')
     .replace('\r\ntransfer-encoding: ', '\r\nTransfer-Encoding: ');
-}
-
-function mayBeInterim(bytes: Buffer): boolean {
-  if (bytes.length < STATUS_END) return true;
-  return bytes[STATUS_END - 3] === DIGIT_ONE && /^HTTP\/1\.\d 1(?!01)/.test(bytes.toString('latin1', 0, STATUS_END));
-}
-
-function skipInterim(bytes: Buffer): Buffer {
-  let rest = bytes;
-  while (mayBeInterim(rest)) {
-    const end = rest.indexOf('\r\n\r\n');
-    if (end < 0) break;
-    rest = rest.subarray(end + 4);
-  }
-  return rest;
 }

@@ -1,32 +1,26 @@
 import { Connection } from './connection.js';
-import type { Dial, Way } from './dial.js';
+import type { Way } from './dial.js';
+import { DEFAULT_IDLE } from './keep-alive.js';
 
-/** The pool of connections that are interchangeable: same origin, proxy, TLS settings and authenticated user. */
+/** The connections that are interchangeable: same origin, proxy, TLS settings and authenticated user. */
 export class Pool {
-  readonly dial: Dial;
-  readonly forward: Way['forward'];
-  /** Whether the other side has promised to keep connections open, or been seen to. */
-  keepsAlive = false;
   readonly #all = new Set<Connection>();
   /** The last to be used is the first to be reused, since it is the least likely to have gone stale. */
   readonly #idle: Connection[] = [];
 
   constructor(
     readonly origin: string,
-    way: Way,
+    readonly way: Way,
     private readonly onEmpty: () => void,
-  ) {
-    this.dial = way.dial;
-    this.forward = way.forward;
-  }
+  ) {}
 
   /** A held connection, idle or new. */
-  take(fresh: boolean): Connection {
-    let connection = fresh ? undefined : this.#idle.pop();
-    if (connection === undefined) {
-      connection = new Connection(this);
-      this.#all.add(connection);
-    }
+  take(unused: boolean): Connection {
+    const last = unused ? undefined : this.#idle.pop();
+    if (last?.fresh) return last.hold();
+    const connection = new Connection(this);
+    this.#all.add(connection);
+    if (last) this.#giveUp(last);
     return connection.hold();
   }
 
@@ -41,9 +35,30 @@ export class Pool {
     if (this.#all.size === 0) this.onEmpty();
   }
 
-  /** Closes the idle connections now, and the others when their streams end. */
+  /** Closes the connections that nobody holds now, and the others when their streams end. */
   async close(): Promise<void> {
-    for (const connection of this.#all) connection.retired = true;
-    await Promise.all([...this.#idle].map((connection) => connection.close()));
+    await Promise.all([...this.#all].map((connection) => connection.retire()));
+  }
+
+  /** A limit that was learned by mistake would end all reuse, so one stale connection at a time puts it to the test. */
+  #giveUp(connection: Connection): void {
+    const { keepAlive } = this.way;
+    const { trial } = keepAlive;
+    const { socket } = connection;
+    if (keepAlive.onTrial || trial > DEFAULT_IDLE || !socket || socket.destroyed) {
+      void connection.close();
+      return;
+    }
+    keepAlive.onTrial = true;
+    const judge = () => {
+      if (!socket.destroyed) keepAlive.limit = trial;
+      void connection.close();
+    };
+    // The turn in between brings in a goodbye that came while the process was busy.
+    const timer = setTimeout(() => setImmediate(judge), Math.max(trial - connection.idle, 0)).unref();
+    socket.once('close', () => {
+      clearTimeout(timer);
+      keepAlive.onTrial = false;
+    });
   }
 }

@@ -1,4 +1,4 @@
-import type { CookieJar as Store } from 'tough-cookie';
+import type { Cookie, CookieJar as Store } from 'tough-cookie';
 import { ParseError, ValidationError } from '../../common/errors.js';
 import { messageOf } from '../../common/logging.js';
 import { markedEncoding } from '../messages/response.js';
@@ -42,10 +42,10 @@ export class CookieJar {
   /** Stores a cookie, written as in a `Set-Cookie` header, as if this URL had sent it. */
   async set(cookie: string, url: string | URL): Promise<void> {
     if (/[\r\n]/.test(cookie)) throw new ValidationError('must not hold a line break', { path: 'cookie' });
-    const address = targetOf(String(url)).url;
+    const { url: address, hostname } = targetOf(String(url));
     const store = await this.#open();
     try {
-      const stored = await store.setCookie(cookie, address);
+      const stored = await store.setCookie(await forHost(cookie, hostname), address);
       // Tough-cookie counts Max-Age from the last use, so that a cookie in use would never expire.
       if (typeof stored?.maxAge === 'number' && stored.maxAge > 0) {
         stored.expires = new Date(Math.min(Date.now() + stored.maxAge * 1000, Date.UTC(9999, 0)));
@@ -85,6 +85,18 @@ export class CookieJar {
     this.#store ??= import('tough-cookie').then((tough) => new tough.CookieJar(undefined, SETTINGS));
     return this.#store;
   }
+}
+
+/**
+ * Tough-cookie refuses a `Domain` such as `depot`, which could be a public suffix. Where that is the host itself, it
+ * makes a cookie for that host alone (RFC 6265, 5.3).
+ */
+async function forHost(text: string, hostname: string): Promise<Cookie | string> {
+  const tough = await import('tough-cookie');
+  const cookie = tough.Cookie.parse(text, { loose: true });
+  if (cookie?.domain?.replace(/^\[|\]$/g, '') !== hostname || tough.getPublicSuffix(hostname, SETTINGS)) return text;
+  cookie.domain = null;
+  return cookie;
 }
 
 function savedCookies(bytes: Uint8Array, file: string): unknown[] {

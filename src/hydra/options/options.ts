@@ -1,9 +1,10 @@
+import type { LookupFunction } from 'node:net';
 import type { Logger } from '../../common/logging.js';
 import type { Auth } from './auth.js';
 import type { CacheOptions } from './cache.js';
 import type { CookieJar } from './cookie-jar.js';
 import type { Completion } from './events.js';
-import type { ProxyOptions, RedirectOptions, TlsOptions } from './http.js';
+import type { HttpDispatcher, ProxyOptions, RedirectOptions, TlsOptions } from './http.js';
 import type { RetryOptions } from './retry.js';
 import type { Transport } from './transport.js';
 
@@ -49,6 +50,17 @@ export interface RequestOptions {
   readonly proxy?: string | ProxyOptions | false | undefined;
   /** Trusted authorities, a client certificate and verification. Default: Node's authorities, fully verified. */
   readonly tls?: TlsOptions | undefined;
+  /** Connects to this Unix socket or named pipe, and to no proxy. The URL still gives the path and `Host`. Default: none. */
+  readonly socketPath?: string | undefined;
+  /** Finds a host's addresses, as `dns.lookup` does. It may instead return a promise of them. Default: `dns.lookup`. */
+  readonly lookup?: LookupFunction | undefined;
+  /** The IP address of this machine to connect from. Default: the system's choice. */
+  readonly localAddress?: string | undefined;
+  /**
+   * An undici Dispatcher, such as a `MockAgent` or `ProxyAgent`, that makes the connections in the hydra's place.
+   * `tls`, `proxy`, `socketPath`, `lookup`, `localAddress` and `connectTimeout` are then its business. Default: none.
+   */
+  readonly dispatcher?: HttpDispatcher | undefined;
   /** The jar that keeps this session's cookies, or `false` for none. Default: false. */
   readonly cookies?: CookieJar | false | undefined;
   /** Follows redirects. Default: false. */

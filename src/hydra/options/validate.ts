@@ -1,3 +1,4 @@
+import { isIP } from 'node:net';
 import { isUint8Array } from 'node:util/types';
 import { ValidationError } from '../../common/errors.js';
 import { refuseUnknown } from '../../common/option-names.js';
@@ -46,6 +47,8 @@ export const callable = rule('a function', (value) => typeof value === 'function
 export const positive = rule('a whole number, 1 or more', (value) => isWhole(value, 1));
 export const signal = rule('an AbortSignal', (value) => hasMethods(value, 'addEventListener'));
 
+const oneOf = (...names: string[]) => rule(`one of ${names.join(', ')}`, (value) => names.includes(value as string));
+const version = oneOf('TLSv1', 'TLSv1.1', 'TLSv1.2', 'TLSv1.3');
 const tls = shape({
   ca: rule('PEM text or bytes, or an array of them', (value) => isMaterial(value) || listOf(isMaterial)(value)),
   cert: material,
@@ -55,7 +58,8 @@ const tls = shape({
   verifyPeer: boolean,
   verifyHost: boolean,
   servername: text,
-  minVersion: text,
+  minVersion: version,
+  maxVersion: version,
   ciphers: text,
   secureOptions: count,
 });
@@ -107,11 +111,15 @@ const REQUEST_CHECKS = new Map<string, Check>(
     memoize: boolean,
     auth: (value, path) => ((isFields(value) && AUTH.get(value.type)) || noAuth)(value, path),
     proxy: shape(
-      { url: text, username: text, password: text, tunnel: boolean, tls },
+      { url: text, username: text, password: text, scheme: oneOf('basic', 'digest', 'ntlm'), tunnel: boolean, tls },
       ['url'],
       rule('a URL, false or an object', (value) => value === false || typeof value === 'string'),
     ),
     tls,
+    socketPath: rule('the path of a socket', (value) => typeof value === 'string' && value !== ''),
+    lookup: callable,
+    localAddress: rule('an IP address', (value) => typeof value === 'string' && isIP(value) !== 0),
+    dispatcher: rule('an undici Dispatcher, such as an Agent', (value) => hasMethods(value, 'request', 'dispatch')),
     cookies: rule(
       'false, or a `new CookieJar()` from soap-hydra',
       (value) => value === false || hasMethods(value, 'get', 'set', 'save'),

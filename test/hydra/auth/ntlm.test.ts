@@ -68,3 +68,25 @@ test.each([
   const { url } = await listen(createServer(bindingServer(quirk)));
   expect(await failureOf(testHydra(login('al')).get(url))).toMatchObject({ name: 'TransportError', code });
 });
+
+test.each([1, 2])('works where the server announces a keep-alive of %i s', async (seconds) => {
+  const { url } = await listen(createServer(bindingServer({ headers: { 'Keep-Alive': `timeout=${seconds}` } })));
+  expect((await testHydra(login('al')).get(url)).text()).toBe('al');
+});
+
+test.each(['ntlm', 'auto'])('%s sends a password under Negotiate where only that is offered', async (type) => {
+  const { url } = await listen(createServer(bindingServer({ scheme: 'Negotiate' })));
+  const hydra = testHydra({ auth: { ...login('al').auth, type }, keepAlive: false });
+  expect((await hydra.post(url, { body: '!' })).text()).toBe('al!');
+  expect((await hydra.put(url, { body: () => Readable.from([' up']) })).text()).toBe('al up');
+});
+
+test('auto goes on to Basic where Negotiate means Kerberos alone', async () => {
+  const { url } = await listen(
+    createServer(({ headers }, response) => {
+      if (headers.authorization?.startsWith('Basic')) response.end('basic');
+      else response.writeHead(401, { 'WWW-Authenticate': ['Negotiate oQcwBaADCgEC', 'Basic realm="a"'] }).end();
+    }),
+  );
+  expect((await testHydra({ auth: { ...login('al').auth, type: 'auto' } }).get(url)).text()).toBe('basic');
+});

@@ -12,15 +12,19 @@ export const fieldOf = (message: Buffer, at: number) =>
 export const login = (username: string) => ({ auth: { type: 'ntlm', username, password: 'Password' } });
 
 /** Believes any answer, and binds its user to the connection as IIS does. */
-export function bindingServer({ challenge = CHALLENGE, headers = {}, answers = [] } = {}) {
+export function bindingServer({ challenge = CHALLENGE, headers = {}, answers = [], scheme = 'NTLM' } = {}) {
   return (request, response) => {
-    const message = Buffer.from(request.headers.authorization?.slice('NTLM '.length) ?? '', 'base64');
+    const message = Buffer.from(request.headers.authorization?.split(`${scheme} `)[1] ?? '', 'base64');
     if (message[8] === 1) {
-      const offer = { 'WWW-Authenticate': `NTLM ${challenge.toString('base64')}`, 'Content-Length': 0, ...headers };
+      const offer = {
+        'WWW-Authenticate': `${scheme} ${challenge.toString('base64')}`,
+        'Content-Length': 0,
+        ...headers,
+      };
       return response.writeHead(401, offer).end();
     }
     if (message[8] === 3) request.socket.user = answers.push(message) && fieldOf(message, 36).toString('utf16le');
-    if (!request.socket.user) return response.writeHead(401, { 'WWW-Authenticate': 'NTLM' }).end();
+    if (!request.socket.user) return response.writeHead(401, { 'WWW-Authenticate': scheme }).end();
     textOf(request).then((body) => response.end(request.socket.user + body));
   };
 }

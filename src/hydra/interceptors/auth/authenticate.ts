@@ -9,7 +9,7 @@ import { negotiate } from './negotiate.js';
 import { ntlm } from './ntlm.js';
 
 interface Connections<Attempt> {
-  hold(request: WireRequest, attempt: Attempt, owner: string): HeldConnection;
+  hold(request: WireRequest, attempt: Attempt, owner: string): HeldConnection | undefined;
 }
 
 /** Authenticates each request by the call's scheme, unless a redirect has led it to another origin. */
@@ -17,7 +17,7 @@ export function authenticate<Attempt extends Claimant>(
   next: Send<Attempt>,
   connections: Connections<Attempt>,
 ): Send<Attempt> {
-  const learned: Learned = { sessions: new Memory(), choices: new Memory() };
+  const learned: Learned = { sessions: new Memory(), choices: new Memory(), ntlmNames: new Memory() };
   return (request, attempt) => {
     const { auth } = attempt.call;
     if (auth === undefined || request.foreign) return next(request, attempt);

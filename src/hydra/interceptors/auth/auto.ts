@@ -4,11 +4,11 @@ import type { WireResponse } from '../../messages/wire.js';
 import type { AutoAuth } from '../../options/auth.js';
 import { basic } from './basic.js';
 import { digest } from './digest.js';
-import { type Handshake, requireRepeatable, type Scheme, sendWith } from './handshake.js';
+import { type Choice, type Handshake, requireRepeatable, sendWith } from './handshake.js';
 import { KerberosUnavailable, negotiate } from './negotiate.js';
 import { ntlm } from './ntlm.js';
 
-const STRONGEST_FIRST: readonly Scheme[] = ['negotiate', 'ntlm', 'digest', 'basic'];
+const STRONGEST_FIRST: readonly Choice[] = ['negotiate', 'ntlm', 'ntlm under negotiate', 'digest', 'basic'];
 
 /** Asks the server what it offers and uses the strongest scheme that can work, which it then remembers. */
 export async function auto(handshake: Handshake, auth: AutoAuth): Promise<WireResponse> {
@@ -28,20 +28,21 @@ export async function auto(handshake: Handshake, auth: AutoAuth): Promise<WireRe
     if (answer === undefined) continue;
     response = answer;
     if (response.status !== 401) choices.set(key, scheme);
-    // A refused password is not tried again in a weaker scheme. A refused ticket says nothing of the password.
-    if (response.status !== 401 || scheme !== 'negotiate') break;
+    // A refused password is not tried again in a weaker scheme. A refusal under Negotiate says nothing of it.
+    if (response.status !== 401 || !scheme.endsWith('negotiate')) break;
   }
   return response;
 }
 
-function offeredBy(refusal: WireResponse, { request }: Handshake): Scheme[] {
+function offeredBy(refusal: WireResponse, { request }: Handshake): Choice[] {
   const offered = new Set(challengesOf(refusal).map(({ scheme }) => scheme));
   if (digestSession(refusal, request) === undefined) offered.delete('digest');
+  if (offered.has('negotiate') && !offered.has('ntlm')) offered.add('ntlm under negotiate');
   return STRONGEST_FIRST.filter((scheme) => offered.has(scheme));
 }
 
 /** Gives `undefined` when the credentials at hand do not allow the scheme. */
-async function use(scheme: Scheme, handshake: Handshake, auth: AutoAuth, refusal?: WireResponse) {
+async function use(scheme: Choice, handshake: Handshake, auth: AutoAuth, refusal?: WireResponse) {
   const { username, password, servicePrincipal } = auth;
   if (scheme === 'negotiate') {
     return negotiate(handshake, { servicePrincipal, principal: username }).catch((error) => {
@@ -53,5 +54,7 @@ async function use(scheme: Scheme, handshake: Handshake, auth: AutoAuth, refusal
   if (username === undefined || password === undefined) return undefined;
   const login = { ...auth, username, password };
   if (scheme === 'digest') return digest(handshake, login, refusal);
-  return scheme === 'ntlm' ? ntlm(handshake, login) : basic(handshake, login);
+  return scheme === 'basic'
+    ? basic(handshake, login)
+    : ntlm(handshake, login, scheme === 'ntlm' ? scheme : 'negotiate');
 }

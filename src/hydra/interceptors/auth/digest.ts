@@ -1,5 +1,5 @@
 import type { Login } from '../../messages/credentials/basic.js';
-import { digestCredentials, digestSession, withNextNonce } from '../../messages/credentials/digest.js';
+import { digestCredentials, digestSession, isStale, withNextNonce } from '../../messages/credentials/digest.js';
 import type { WireResponse } from '../../messages/wire.js';
 import { type Handshake, requireRepeatable, sendWith } from './handshake.js';
 
@@ -15,8 +15,7 @@ export async function digest(handshake: Handshake, login: Login, refusal?: WireR
   let response = refusal ?? (await sendWith(handshake, session && digestCredentials(session, login, request)));
   for (let round = 0; response.status === 401; round += 1) {
     session = digestSession(response, request);
-    // A second refusal means a wrong password, unless the server says that only the nonce was at fault.
-    const hopeless = round > 0 && session?.parameters.get('stale')?.toLowerCase() !== 'true';
+    const hopeless = round > 0 && !isStale(session);
     if (session === undefined || hopeless || round === MAX_CHALLENGES) {
       sessions.delete(key);
       return response;

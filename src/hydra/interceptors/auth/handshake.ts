@@ -1,5 +1,6 @@
 import type { Cancellable } from '../../../common/cancellable.js';
 import { ValidationError } from '../../../common/errors.js';
+import type { Scheme } from '../../messages/credentials/challenges.js';
 import type { DigestSession } from '../../messages/credentials/digest.js';
 import type { Subject } from '../../messages/failures.js';
 import type { Memory } from '../../messages/memory.js';
@@ -14,13 +15,15 @@ export interface Claimant extends Pick<Cancellable, 'race'> {
   lend<T>(work: PromiseLike<T>): Promise<T>;
 }
 
-export type Scheme = 'negotiate' | 'ntlm' | 'digest' | 'basic';
+export type Choice = Scheme | 'ntlm under negotiate';
 
 /** What one hydra's handshakes have taught it about servers. */
 export interface Learned {
   readonly sessions: Memory<DigestSession>;
   /** The schemes that `auto` chose. */
-  readonly choices: Memory<Scheme>;
+  readonly choices: Memory<Choice>;
+  /** The names under which servers take NTLM. */
+  readonly ntlmNames: Memory<Scheme>;
 }
 
 /** A request on its way through authentication. */
@@ -29,8 +32,8 @@ export interface Handshake {
   readonly attempt: Claimant;
   readonly learned: Learned;
   send(request: WireRequest): Promise<WireResponse>;
-  /** Takes a connection from a pool that only `owner` uses. */
-  hold(owner: string): HeldConnection;
+  /** Takes a connection from a pool that only `owner` uses, unless a dispatcher makes the connections. */
+  hold(owner: string): HeldConnection | undefined;
 }
 
 /** Sends the request, with these credentials if any. */
@@ -48,7 +51,7 @@ export async function onOwnConnection<T>(
   try {
     return await run({ ...handshake, request: { ...handshake.request, connection } });
   } finally {
-    connection.release();
+    connection?.release();
   }
 }
 

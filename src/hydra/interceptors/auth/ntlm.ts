@@ -1,14 +1,18 @@
 import { createHash } from 'node:crypto';
 import type { Socket } from 'node:net';
 import { TLSSocket } from 'node:tls';
-import { tokenOf } from '../../messages/credentials/challenges.js';
-import { authenticateMessage, NEGOTIATE_MESSAGE, uint32, type WindowsLogin } from '../../messages/credentials/ntlm.js';
+import { ValidationError } from '../../../common/errors.js';
+import { challengesOf, type Scheme, tokenOf } from '../../messages/credentials/challenges.js';
+import {
+  authenticateMessage,
+  NEGOTIATE_MESSAGE,
+  ntlmCredentials,
+  uint32,
+  type WindowsLogin,
+} from '../../messages/credentials/ntlm.js';
 import { transportError } from '../../messages/failures.js';
-import { isStreamed } from '../../messages/message.js';
-import type { HeldConnection, WireResponse } from '../../messages/wire.js';
+import { type HeldConnection, isUpload, probe, type WireRequest, type WireResponse } from '../../messages/wire.js';
 import { type Handshake, onOwnConnection, requireRepeatable, sendWith } from './handshake.js';
-
-const OPENING = `NTLM ${NEGOTIATE_MESSAGE.toString('base64')}`;
 
 /** The identifiers, in DER, of the RSA and ECDSA signatures whose hash is stronger than SHA-256. */
 const STRONGER_SIGNATURES = [
@@ -18,18 +22,28 @@ const STRONGER_SIGNATURES = [
   ['sha512', '06082a8648ce3d040304'],
 ] as const;
 
-/** NTLMv2. The server authenticates the connection, so each connection shakes hands once and serves one user. */
-export function ntlm(handshake: Handshake, login: WindowsLogin): Promise<WireResponse> {
+/**
+ * NTLMv2. The server authenticates the connection, so each connection shakes hands once and serves one user.
+ * @param name The scheme under which to begin. Default: the one that the server took last.
+ */
+export function ntlm(handshake: Handshake, login: WindowsLogin, name?: Scheme): Promise<WireResponse> {
   requireRepeatable(handshake, 'NTLM');
+  const { ntlmNames } = handshake.learned;
+  const { origin } = handshake.request.target;
   const owner = ['ntlm', login.domain, login.username, login.password, login.workstation];
   return onOwnConnection(handshake, owner, async (pinned) => {
-    const connection = pinned.request.connection as HeldConnection;
+    const { connection } = pinned.request;
+    if (connection === undefined) {
+      const problem = "cannot be used with NTLM, since it would lend one user's connection to another";
+      throw new ValidationError(problem, { path: 'dispatcher' });
+    }
     if (connection.authenticated) {
       const response = await sendWith(pinned);
       if (response.status !== 401) return response;
     }
     // A server's limit on requests per connection can fall in the middle of one handshake, but not of two.
-    const response = (await shakeHands(pinned, login)) ?? (await shakeHands(pinned, login));
+    const shake = () => shakeHands(pinned, login, name ?? ntlmNames.get(origin) ?? 'ntlm');
+    const response = (await shake()) ?? (await shake());
     if (response) return response;
     const problem = 'the connection closed in the middle of the NTLM handshake. The server must allow keep-alive.';
     throw transportError(handshake.attempt.call, 'NTLM_CONNECTION_CLOSED', problem);
@@ -37,37 +51,41 @@ export function ntlm(handshake: Handshake, login: WindowsLogin): Promise<WireRes
 }
 
 /** Gives `undefined` if the connection did not last. */
-async function shakeHands(handshake: Handshake, login: WindowsLogin): Promise<WireResponse | undefined> {
-  const { request, attempt } = handshake;
+async function shakeHands(
+  handshake: Handshake,
+  login: WindowsLogin,
+  name: Scheme,
+  mayRename = true,
+): Promise<WireResponse | undefined> {
+  const { request, attempt, learned } = handshake;
   const connection = request.connection as HeldConnection;
   connection.authenticated = false;
-  // A challenge that comes during an upload costs the connection, so an upload opens with a HEAD.
-  const uploads = isStreamed(request.body);
-  const opening = await (uploads ? openWithHead(handshake) : sendWith(handshake, OPENING));
-  const challenge = opening.status === 401 ? tokenOf(opening, 'ntlm') : undefined;
-  if (challenge === undefined) return uploads ? sendWith(handshake) : opening;
+  const open = (leg: WireRequest) => sendWith({ ...handshake, request: leg }, ntlmCredentials(name, NEGOTIATE_MESSAGE));
+  const opening = await (isUpload(request) ? probe(request, open) : open(request));
+  if (opening.status !== 401) return isUpload(request) ? sendWith(handshake) : opening;
+  const challenge = Buffer.from(tokenOf(opening, name) ?? '', 'base64');
+  // Under Negotiate, a server that knows only Kerberos answers with a token of its own.
+  if (challenge.length === 0 || (name === 'negotiate' && !challenge.includes('NTLMSSP'))) {
+    const other = name === 'ntlm' ? 'negotiate' : 'ntlm';
+    const offered = challengesOf(opening).map(({ scheme }) => scheme);
+    if (mayRename && offered.includes(other) && !offered.includes(name))
+      return shakeHands(handshake, login, other, false);
+    return isUpload(request) ? sendWith(handshake) : opening;
+  }
 
   const { socket } = connection;
   if (socket?.destroyed) return undefined;
   let answer: Buffer;
   try {
     const circumstances = { service: `HTTP/${request.target.hostname}`, channelBinding: channelBindingOf(socket) };
-    answer = authenticateMessage(Buffer.from(challenge, 'base64'), login, circumstances);
+    answer = authenticateMessage(challenge.subarray(Math.max(challenge.indexOf('NTLMSSP'), 0)), login, circumstances);
   } catch (cause) {
     throw transportError(attempt.call, 'BAD_RESPONSE', "the server's NTLM challenge is malformed.", cause);
   }
-  const response = await sendWith(handshake, `NTLM ${answer.toString('base64')}`);
+  learned.ntlmNames.set(request.target.origin, name);
+  const response = await sendWith(handshake, ntlmCredentials(name, answer));
   if (response.status === 401 && connection.socket !== socket) return undefined;
   connection.authenticated = response.status !== 401;
-  return response;
-}
-
-async function openWithHead(handshake: Handshake): Promise<WireResponse> {
-  const { 'content-length': _, ...headers } = handshake.request.headers;
-  const request = { ...handshake.request, method: 'HEAD', headers, body: undefined };
-  const response = await sendWith({ ...handshake, request }, OPENING);
-  // A HEAD has no body, but a streamed response holds its connection until it is read.
-  await response.source?.read();
   return response;
 }
 

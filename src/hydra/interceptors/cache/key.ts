@@ -1,12 +1,14 @@
 import { createHash, createHmac, randomUUID } from 'node:crypto';
 import { buildHeaders } from '../../messages/headers.js';
 import type { Identity } from '../../messages/message.js';
-import { fingerprint } from '../../network/tls.js';
+import { numberOf } from '../../messages/numbers.js';
+import { fingerprint } from '../../network/tls-settings.js';
 import type { Auth } from '../../options/auth.js';
+import type { RequestOptions } from '../../options/options.js';
 import type { Call } from '../../scheduling/call.js';
 import { currentToken } from '../auth/bearer.js';
 
-/** Stands for whoever holds this process's Kerberos ticket, which no option names. */
+/** Stands for what only this process knows, such as whose Kerberos ticket it holds. */
 const THIS_PROCESS = randomUUID();
 
 /** Who a call would be if it were sent now, or `undefined` when it must not share a reply. */
@@ -34,10 +36,17 @@ export function keyOf({ job, auth, options, target }: Call, identity: Identity):
     fingerprint(tls),
     typeof proxy === 'object' ? [proxy.url, proxy.username, proxy.password] : proxy || undefined,
     redirects || undefined,
+    ...placeOf(options),
   ];
   const secret = typeof cache === 'object' ? cache.secret : undefined;
   const hash = secret === undefined ? createHash('sha256') : createHmac('sha256', secret);
   return `soap-hydra:1:${hash.update(JSON.stringify(parts)).digest('hex')}`;
+}
+
+/** What decides which server a URL leads to. Nothing, for a call that leaves that to the system. */
+function placeOf({ socketPath, localAddress, lookup, dispatcher }: RequestOptions): unknown[] {
+  if (!(socketPath ?? localAddress ?? lookup ?? dispatcher)) return [];
+  return [socketPath, localAddress, numberOf(lookup), numberOf(dispatcher), (lookup ?? dispatcher) && THIS_PROCESS];
 }
 
 function credentialsOf(auth: Auth | undefined, { token }: Identity): unknown {
@@ -50,14 +59,4 @@ function credentialsOf(auth: Auth | undefined, { token }: Identity): unknown {
 function sorted(fields: object): [string, unknown][] {
   const entries = Object.entries(fields).filter(([, value]) => value !== undefined);
   return entries.sort(([one], [other]) => (one < other ? -1 : 1));
-}
-
-const numbers = new WeakMap<object, number>();
-let lastNumber = 0;
-
-/** Tells apart, within this process, objects that have nothing else to go by. */
-export function numberOf(object: object | false | undefined): number | undefined {
-  if (!object) return undefined;
-  if (!numbers.has(object)) numbers.set(object, ++lastNumber);
-  return numbers.get(object);
 }

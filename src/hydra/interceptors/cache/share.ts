@@ -2,12 +2,13 @@ import type { Awaitable } from '../../../common/awaitable.js';
 import { TimeoutError } from '../../../common/errors.js';
 import { abortError } from '../../messages/failures.js';
 import { buildHeaders } from '../../messages/headers.js';
+import { numberOf } from '../../messages/numbers.js';
 import { HydraResponse } from '../../messages/response.js';
 import type { CacheStore } from '../../options/cache.js';
 import type { RequestOptions } from '../../options/options.js';
 import { Call } from '../../scheduling/call.js';
 import type { RunCall } from '../../scheduling/runner.js';
-import { identityOf, keyOf, numberOf } from './key.js';
+import { identityOf, keyOf } from './key.js';
 import { Cache, type CachedReply, memoryStore } from './store.js';
 
 /** A request that identical calls wait for together. It belongs to none of them, so that any may leave. */

@@ -1,6 +1,8 @@
 import { valuesOf } from '../headers.js';
 import type { ResponseHead } from '../wire.js';
 
+export type Scheme = 'negotiate' | 'ntlm' | 'digest' | 'basic';
+
 /** One way to authenticate that a server offers. Names are in lower case. */
 export interface Challenge {
   readonly scheme: string;
@@ -12,10 +14,11 @@ export interface Challenge {
 const ELEMENT = /(?:"(?:[^"\\]|\\.)*"|[^,])+/g;
 const PARAMETER = /([\w*-]+)\s*=\s*(?:"((?:[^"\\]|\\.)*)"|([^\s"]*))/g;
 
-/** The challenges in `WWW-Authenticate`, where commas separate both challenges and their parameters. */
-export function challengesOf({ headers }: ResponseHead): Challenge[] {
+/** The challenges of a server or a proxy. Commas separate both challenges and their parameters. */
+export function challengesOf({ status, headers }: ResponseHead): Challenge[] {
+  const header = status === 407 ? headers['proxy-authenticate'] : headers['www-authenticate'];
   const challenges: Challenge[] = [];
-  for (const element of valuesOf(headers['www-authenticate']).flatMap((value) => value.match(ELEMENT) ?? [])) {
+  for (const element of valuesOf(header).flatMap((value) => value.match(ELEMENT) ?? [])) {
     const [, scheme, rest = element] = /^([\w-]+)(?:\s+(?![\s=])(.*))?$/.exec(element.trim()) ?? [];
     if (scheme) challenges.push({ scheme: scheme.toLowerCase(), parameters: new Map() });
     const challenge = challenges.at(-1);

@@ -1,7 +1,7 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { headerValue, valuesOf } from '../headers.js';
-import { isStreamed } from '../message.js';
-import type { ResponseHead, WireRequest } from '../wire.js';
+import { isStreamed, type Message } from '../message.js';
+import type { ResponseHead } from '../wire.js';
 import type { Login } from './basic.js';
 import { challengesOf, parametersOf } from './challenges.js';
 
@@ -15,6 +15,13 @@ export interface DigestSession {
   count: number;
 }
 
+/** What an answer covers of a request. */
+export interface Signed {
+  readonly method: string;
+  readonly target: { readonly path: string };
+  readonly body?: Message['body'];
+}
+
 /** The strongest first. */
 const HASHES = [
   ['sha-512-256', 'sha512-256'],
@@ -23,7 +30,7 @@ const HASHES = [
 ] as const;
 
 /** The strongest Digest challenge in a response that can be answered for this request. */
-export function digestSession(response: ResponseHead, { body }: WireRequest): DigestSession | undefined {
+export function digestSession(response: ResponseHead, { body }: Signed): DigestSession | undefined {
   const offers = challengesOf(response).filter(
     ({ scheme, parameters }) => scheme === 'digest' && parameters.has('nonce'),
   );
@@ -51,7 +58,7 @@ export function withNextNonce(session: DigestSession, { headers }: ResponseHead)
   return nonce ? { ...session, parameters: new Map(session.parameters).set('nonce', nonce), count: 0 } : session;
 }
 
-export function digestCredentials(session: DigestSession, login: Login, request: WireRequest): string {
+export function digestCredentials(session: DigestSession, login: Login, request: Signed): string {
   const { parameters, qop, clientNonce } = session;
   const { method, target, body } = request;
   const { realm = '', nonce = '', opaque, algorithm, userhash } = Object.fromEntries(parameters);
@@ -86,4 +93,9 @@ export function digestCredentials(session: DigestSession, login: Login, request:
 
 function quote(text: string): string {
   return `"${text.replace(/["\\]/g, '\\$&')}"`;
+}
+
+/** Whether a refusal says that only the nonce was at fault, and not the password. */
+export function isStale(session: DigestSession | undefined): boolean {
+  return session?.parameters.get('stale')?.toLowerCase() === 'true';
 }

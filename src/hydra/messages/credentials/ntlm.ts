@@ -1,5 +1,6 @@
 import { createHmac, randomBytes } from 'node:crypto';
 import type { Login } from './basic.js';
+import type { Scheme } from './challenges.js';
 import { md4 } from './md4.js';
 
 // The three messages of NTLMv2, as Microsoft's specification MS-NLMP lays them out.
@@ -124,6 +125,11 @@ function utf16(text: string): Buffer {
 
 function uint16(value: number): Buffer {
   return uint32(value).subarray(0, 2);
+}
+
+/** A message as a header's value. Windows also takes NTLM under the name Negotiate (RFC 4559). */
+export function ntlmCredentials(scheme: Scheme, message: Buffer): string {
+  return `${scheme === 'negotiate' ? 'Negotiate' : 'NTLM'} ${message.toString('base64')}`;
 }
 
 export function uint32(value: number): Buffer {

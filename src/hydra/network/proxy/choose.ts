@@ -1,9 +1,11 @@
 import { BlockList, isIP } from 'node:net';
 import { ValidationError } from '../../../common/errors.js';
-import { basicCredentials } from '../../messages/credentials/basic.js';
+import type { Login } from '../../messages/credentials/basic.js';
 import { type Target, targetOf } from '../../messages/target.js';
-import type { TlsOptions } from '../../options/http.js';
+import type { ProxyOptions } from '../../options/http.js';
 import type { RequestOptions } from '../../options/options.js';
+
+const SOCKS_PORT = 1080;
 
 /** The proxy settings in the environment. */
 export interface ProxyVariables {
@@ -19,11 +21,10 @@ export function readProxyVariables(): ProxyVariables {
 }
 
 /** A proxy that is ready to use. */
-export interface ProxyServer {
+export interface ProxyServer extends Pick<ProxyOptions, 'scheme' | 'tunnel' | 'tls'> {
   readonly target: Target;
-  readonly authorization: string | undefined;
-  readonly tunnel: boolean | undefined;
-  readonly tls: TlsOptions | undefined;
+  readonly socks: 'socks5' | 'socks5h' | undefined;
+  readonly login: Login | undefined;
 }
 
 /** The proxy for a target: the option's, or else the environment's. */
@@ -35,14 +36,20 @@ export function proxyFor(target: Target, option: RequestOptions['proxy'], variab
 }
 
 function serverOf(proxy: Exclude<RequestOptions['proxy'], false | undefined>, path: string): ProxyServer {
-  const { url, username, password, tunnel, tls } = typeof proxy === 'string' ? { url: proxy } : proxy;
-  if (/^socks/i.test(url) && url.includes('://')) {
-    throw new ValidationError('names a SOCKS proxy; give an HTTP proxy, or set the proxy option to false', { path });
+  const { url, username, password, ...settings }: ProxyOptions = typeof proxy === 'string' ? { url: proxy } : proxy;
+  const [, protocol = 'http', address = ''] = /^\s*(?:(\w+):\/\/)?(.*)$/s.exec(url) ?? [];
+  const kind = protocol.toLowerCase().replace(/^socks$/, 'socks5');
+  const socks = kind === 'socks5' || kind === 'socks5h' ? kind : undefined;
+  if (!(socks || kind === 'http' || kind === 'https')) {
+    throw new ValidationError('must be an http, https, socks5 or socks5h URL; or set the proxy option to false', {
+      path,
+    });
   }
-  const target = targetOf(url.includes('://') ? url : `http://${url}`, path);
+  const parsed = targetOf(`${socks ? 'http' : kind}://${address}`, path);
+  const target = socks && !/:\d+\/?\s*$/.test(address) ? { ...parsed, port: SOCKS_PORT } : parsed;
   const user = username ?? target.auth?.username;
-  const secret = password ?? target.auth?.password ?? '';
-  return { target, authorization: user === undefined ? undefined : basicCredentials(user, secret, path), tunnel, tls };
+  const login = user === undefined ? undefined : { username: user, password: password ?? target.auth?.password ?? '' };
+  return { ...settings, target, socks, login };
 }
 
 /** `no_proxy` lists hosts, domains and address ranges, with or without a port, or is `*`. */

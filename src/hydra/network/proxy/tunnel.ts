@@ -1,47 +1,83 @@
 import type { Socket } from 'node:net';
 import type { Dispatcher } from 'undici';
-import { messageOf } from '../../../common/logging.js';
 import packages from '../../../common/packages.cjs';
+import { challengesOf } from '../../messages/credentials/challenges.js';
+import type { ResponseHeaders } from '../../messages/headers.js';
 import type { Target } from '../../messages/target.js';
-import type { Dial, Dialer, Way } from '../dial.js';
-import { secureDialer } from '../tls.js';
-import type { ProxyServer } from './choose.js';
+import type { ResponseHead } from '../../messages/wire.js';
+import type { Dial } from '../socket.js';
+import { proxyAnswer } from './failure.js';
+import type { Leg, ProxyLogin } from './login.js';
 
-/** The way to a target through a proxy: in a tunnel, or else by handing it whole requests. */
-export function wayThrough(proxy: ProxyServer, target: Target, dialTarget: Dialer, tunnelled: boolean): Way {
-  const credentials = proxy.authorization === undefined ? [] : ['Proxy-Authorization', proxy.authorization];
-  const dialProxy = secureDialer(proxy.target, proxy.tls);
-  const dial: Dial = async (track) => {
-    let socket: Socket;
-    try {
-      socket = await dialProxy(track);
-      if (!tunnelled) return socket;
-      await openTunnel(socket, proxy, target, credentials);
-    } catch (error) {
-      const { code } = error as NodeJS.ErrnoException;
-      throw Object.assign(new Error(`at the proxy ${proxy.target.host}: ${messageOf(error)}`), { code });
-    }
-    return target.secure ? dialTarget(track, socket) : socket;
+/** Asks an HTTP proxy for a tunnel. */
+export function httpTunnel(dialProxy: Dial, proxy: Target, target: Target, login: ProxyLogin | undefined): Dial {
+  const path = `${target.host.replace(/:\d+$/, '')}:${target.port}`;
+  return async (track) => {
+    let last: (ResponseHead & { socket: Socket; pinned: Leg['pinned'] }) | undefined;
+    const ask = async ({ authorization, asks, pinned }: Leg) => {
+      const stays = last?.pinned && pinned && !asks && (await skipBody(last.socket, last.headers));
+      if (!stays) last?.socket.destroy();
+      const socket = stays && last ? last.socket : await dialProxy(track);
+      last = { ...(await sendConnect(socket, proxy, path, authorization)), socket, pinned };
+      return last;
+    };
+    const response = await (login ? login.send({ method: 'CONNECT', target: { path } }, false, ask) : ask({}));
+    const { status, socket } = response;
+    if (status >= 200 && status < 300) return socket;
+    const hint = status === 407 ? `. ${adviceFor(response, login !== undefined)}` : '';
+    throw proxyAnswer(`it answered HTTP ${status} when asked for a tunnel${hint}`, status < 500);
   };
-  return { dial, forward: tunnelled ? undefined : credentials };
 }
 
-async function openTunnel(socket: Socket, proxy: ProxyServer, target: Target, credentials: string[]): Promise<void> {
-  const path = `${target.host.replace(/:\d+$/, '')}:${target.port}`;
-  const client = new (packages.undici().Client)(`http://${proxy.target.host}`, {
+/** Whatever the answer, undici lets go of the socket after its head. */
+function sendConnect(socket: Socket, proxy: Target, path: string, authorization: string | undefined) {
+  const client = new (packages.undici().Client)(`http://${proxy.host}`, {
     connect: (_, connected) => void Promise.resolve().then(() => connected(null, socket)),
     headersTimeout: 0,
   });
-  const status = await new Promise<number>((resolve, reject) => {
+  const headers = ['Host', path, 'Proxy-Connection', 'keep-alive'];
+  if (authorization !== undefined) headers.push('Proxy-Authorization', authorization);
+  return new Promise<ResponseHead>((resolve, reject) => {
     const handler: Dispatcher.DispatchHandler = {
       onRequestStart() {},
-      onRequestUpgrade: (_, status) => resolve(status),
+      onRequestUpgrade: (_, status, headers) => resolve({ status, headers }),
       onResponseError: (_, error) => reject(error),
     };
-    client.dispatch({ method: 'CONNECT', path, headers: ['Host', path, ...credentials] }, handler);
+    client.dispatch({ method: 'CONNECT', path, headers, reset: false }, handler);
   }).finally(() => void client.destroy());
-  if (status >= 200 && status < 300) return;
-  const hint = status === 407 ? '. Check its user name and password' : '';
-  const code = status < 500 ? 'PROXY_REFUSED' : 'PROXY_FAILED';
-  throw Object.assign(new Error(`it answered HTTP ${status} when asked for a tunnel${hint}`), { code });
+}
+
+/** Reads past the page that came with a challenge. Returns whether the connection can take another request. */
+async function skipBody(socket: Socket, headers: ResponseHeaders): Promise<boolean> {
+  const chunked = /chunked/i.test(`${headers['transfer-encoding']}`);
+  let missing = Number(headers['content-length'] ?? 0);
+  let tail = '\r\n';
+  const isRead = () => {
+    for (let chunk: Buffer | null = socket.read(); chunk; chunk = socket.read()) {
+      missing -= chunk.length;
+      tail = (tail + chunk.toString('latin1')).slice(-7);
+    }
+    return chunked ? tail === '\r\n0\r\n\r\n' : !(missing > 0);
+  };
+  while (!socket.destroyed && !isRead()) {
+    await new Promise<void>((resolve) => {
+      const wake = () => {
+        socket.off('readable', wake).off('close', wake);
+        resolve();
+      };
+      socket.on('readable', wake).on('close', wake);
+    });
+  }
+  return !socket.destroyed;
+}
+
+function adviceFor(refusal: ResponseHead, hasLogin: boolean): string {
+  const offered = challengesOf(refusal).map(({ scheme }) => scheme);
+  const wants = offered.length > 0 ? `It takes ${[...new Set(offered)].join(', ').toUpperCase()}. ` : '';
+  if (offered.length > 0 && !offered.some((scheme) => /^(basic|digest|ntlm)$/.test(scheme))) {
+    return `${wants}The hydra can answer a proxy only with a password, in Basic, Digest or NTLM`;
+  }
+  return (
+    wants + (hasLogin ? 'Check its user name and password, and proxy.scheme' : 'Give proxy.username and proxy.password')
+  );
 }
