@@ -1,6 +1,7 @@
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { xml, xs } from 'soap-hydra';
 import { RecordingHydra, UnmatchedRequestError } from 'soap-hydra/testing';
+import { loadWsdl } from 'soap-hydra/wsdl';
 import { describe, expect, test, vi } from 'vitest';
 import { withoutOffsets } from '../../src/testing/recording/version-1.js';
 import { serve } from '../support/server.js';
@@ -79,6 +80,26 @@ test('version 1, as a real supervisord gave it, opens', async () => {
     'supervisor.getAllProcessInfo',
   );
   expect(processes).toMatchObject([{ name: 'worker' }]);
+});
+
+test('version 1 answers a WSDL client whose requests it holds as they were once written, and for no other record', async () => {
+  const logger = { debug() {}, warn: vi.fn() };
+  const wsdl = await loadWsdl(new URL('kiln.wsdl', sample('version-1-wsdl')));
+  const kiln = wsdl.client({ hydra: replay('version-1-wsdl', { logger }) });
+  const fire = async (input, options?) => (await kiln.invoke('Fire', input, options)).N;
+  expect(await fire({ Batch: '000123' })).toBe(1);
+  expect(await fire({ Load: { $type: 'Load', Clay: 'red' } })).toBe(2);
+  expect(await fire({ Load: { $type: 'Glazed', Clay: 'white' } })).toBe(3);
+  expect((await kiln.call('Fire', { Load: { Clay: 'grey' } })).one('*', xs.int)).toBe(4);
+  expect(await fire({}, { soapHeaders: { Tenant: 'a' } })).toBe(5);
+  expect(logger.warn).toHaveBeenCalledTimes(5);
+  for (const other of [
+    fire({ Batch: '000124' }),
+    fire({ Load: { Clay: 'white' } }),
+    fire({}, { soapHeaders: { Tenant: 'b' } }),
+  ].map((call) => call.catch((error) => error))) {
+    expect(await other).toBeInstanceOf(UnmatchedRequestError);
+  }
 });
 
 test('version 2 opens', async () => {

@@ -41,7 +41,7 @@ export class Player {
    */
   play(cue: Cue, mayBorrow: boolean): RecordedResponse | Clash | undefined {
     const own = this.own(cue);
-    const old = own.length === 0 ? this.shelf.ofVersion1(cue) : undefined;
+    const old = own.length === 0 ? (this.shelf.ofVersion1(cue) ?? this.#inOutline(cue)) : undefined;
     if (old) return this.#playVersion1(cue, old);
     const candidates = own.length > 0 || !mayBorrow ? own : this.#borrowable(cue);
     const stored = candidates.at(-1);
@@ -53,6 +53,13 @@ export class Player {
     if (answered.borrowed.length > 0 && answered.subjects.size > 1) return clash(answered.borrowed, [stored]);
     if (borrowed.length > 0) this.#warn(stored, `was recorded with another ${namesOf(borrowed)}. ${advice(borrowed)}`);
     return this.#next(cue, stored);
+  }
+
+  #inOutline(cue: Cue): Stored | undefined {
+    const stored = this.shelf.inOutline(cue);
+    const problem = 'differs from its request in namespaces, types, leading zeros or added header blocks';
+    if (stored) this.#warn(stored, `${problem}. To record it anew, run with SOAP_HYDRA_RECORD=all.`);
+    return stored;
   }
 
   /** Such a file does not say which hidden values it was made with. */

@@ -3,6 +3,7 @@ import { likeness } from '../unmatched.js';
 import type { Cue } from './cue.js';
 import { loadRecordings, type Stored } from './folder.js';
 import type { HiddenValues } from './hidden.js';
+import { hasAllOf, outlineOf } from './outline.js';
 import { RequestRules } from './requests.js';
 import { maskOfVersion1, withoutOffsets } from './version-1.js';
 
@@ -13,6 +14,8 @@ interface Index {
   readonly current: Map<string, Stored[]>;
   readonly version1: Map<string, Stored>;
   readonly version1InUtc: Map<string, Stored>;
+  /** The keys of `version1`. */
+  readonly outlines: Map<string, string[]>;
 }
 
 /** The recordings that were in a folder when it was first asked. */
@@ -42,6 +45,15 @@ export class Shelf {
     if (version1.size === 0) return undefined;
     const key = this.#keyOfVersion1(cue);
     return version1.get(key) ?? version1InUtc.get(withoutOffsets(key));
+  }
+
+  /** The only file of version 1 that may be a WSDL client's request as it was once written. */
+  inOutline(cue: Cue): Stored | undefined {
+    const { version1, outlines } = this.#indexed();
+    if (version1.size === 0 || !cue.request.call?.declaredReply) return undefined;
+    const key = this.#keyOfVersion1(cue);
+    const [only, other] = outlines.get(outlineOf(key))?.filter((recorded) => hasAllOf(key, recorded)) ?? [];
+    return only === undefined || other !== undefined ? undefined : version1.get(only);
   }
 
   /** The recording that comes closest, and the first line in which it differs. */
@@ -81,12 +93,20 @@ export class Shelf {
     const names = this.secrets.names.length;
     if (this.#index?.names === names) return this.#index;
     this.#files ??= loadRecordings(this.folder);
-    const index: Index = { names, current: new Map(), version1: new Map(), version1InUtc: new Map() };
+    const index: Index = {
+      names,
+      current: new Map(),
+      version1: new Map(),
+      version1InUtc: new Map(),
+      outlines: new Map(),
+    };
     for (const stored of this.#files) {
       const key = (stored.version === 1 ? this.#rulesOfVersion1 : this.#rules).keyOf(stored.request);
       if (stored.version === 1) {
         index.version1.set(key, stored);
         index.version1InUtc.set(withoutOffsets(key), stored);
+        const outline = outlineOf(key);
+        if (!index.outlines.get(outline)?.push(key)) index.outlines.set(outline, [key]);
       } else {
         const marked = { ...stored, marks: this.hidden.marksOf(stored) };
         if (!index.current.get(key)?.push(marked)) index.current.set(key, [marked]);
