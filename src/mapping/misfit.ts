@@ -1,6 +1,6 @@
 import { brief } from '../common/brief.js';
 import { MappingError, withExchange } from '../common/errors.js';
-import { isSecretName, REDACTED } from '../common/secrets.js';
+import { isSecretName, REDACTED, secrecyOf } from '../common/secrets.js';
 import { spellTrail } from '../common/trail.js';
 import type { Item } from '../xml/path/steps.js';
 import type { XmlElement } from '../xml/tree/tree.js';
@@ -46,7 +46,7 @@ export function toMappingError(error: unknown, scope: Scope): unknown {
   if (!(error instanceof Misfit)) return withExchange(error, scope.exchange ?? {});
   const { path, element } = error;
   const field = spellTrail(error.trail);
-  const isSecret = namesAround(path ?? '', element).some((name) => isSecretName(name, scope.redact));
+  const isSecret = isSecretPlace(path ?? '', element, scope.redact);
   const text = error.text !== undefined && isSecret ? REDACTED : error.text;
   // A converter's own error is likely to quote the text.
   const cause = isSecret ? undefined : error.cause;
@@ -57,11 +57,14 @@ export function toMappingError(error: unknown, scope: Scope): unknown {
   return new MappingError(message, { ...scope.exchange, field: field || undefined, path, text, cause });
 }
 
-/** The names that say whether a text is secret: those of the path's steps and literals, and of the elements around it. */
-function namesAround(path: string, element: XmlElement | undefined): string[] {
+/** Whether a text is secret, by the names of the path's steps and literals, and of the elements around it. */
+function isSecretPlace(path: string, element: XmlElement | undefined, redact: Scope['redact']): boolean {
   const names: string[] = path.replace(/\[[^\]'"=]*=/g, '[').match(/[\p{L}\d_.-]+/gu) ?? [];
-  for (let level = element; level; level = level.parent) names.push(level.name.localName);
-  return names;
+  if (element) names.push(element.name.localName);
+  for (let level = element?.parent; level; level = level.parent) {
+    if (secrecyOf(level.name.localName, redact) === 'all') return true;
+  }
+  return names.some((name) => isSecretName(name, redact));
 }
 
 function quote(text: string): string {
