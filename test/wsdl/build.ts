@@ -54,7 +54,11 @@ export async function typeWith(content: string, others = '', { schemas = '', use
   const op = `<element name="Op"><complexType>${content}</complexType></element>`;
   const wsdl = await loadText(wsdlText(schema(op + others) + schemas, { use }));
   let reply: string | undefined;
-  const { url } = await serve((request, response) => response.end(reply ?? request.text));
+  const { url } = await serve((request, response) =>
+    response
+      .writeHead(200, { 'content-type': reply ? 'text/xml' : request.headers['content-type'] })
+      .end(reply ?? request.body),
+  );
   const warnings: string[] = [];
   const logger = { debug() {}, warn: (message: string) => warnings.push(message) };
   const client = wsdl.client({ endpoint: url, logger, ...options });

@@ -1,4 +1,4 @@
-import { isQualifiedName, prefixOf } from '../../xml/values/names.js';
+import { isQualifiedName, localNameOf, prefixOf } from '../../xml/values/names.js';
 import { XML_NS, XMLNS_NS } from '../../xml/values/namespaces.js';
 import type { OutElement } from '../../xml/write/element.js';
 import { isScalar, scalarText } from './scalar.js';
@@ -22,9 +22,15 @@ export function setAttributes(element: OutElement, members: Record<string, unkno
     const text = scalarText(value, writer);
     if (isDeclarationKey(key)) checkDeclaration(element, name, text, writer);
     else checkName(element, name, writer);
+    if (name === 'xsi:type') followType(text, writer);
     element.set(name, name === 'xsi:type' ? writer.declare(text) : text);
     writer.trail.pop();
   }
+}
+
+/** Lets the type that `xsi:type` names say which form the element's content has. */
+export function followType(type: string, writer: BodyWriter): void {
+  writer.form = writer.form?.as({ namespace: writer.namespaceOf(prefixOf(type)) ?? '', localName: localNameOf(type) });
 }
 
 function isDeclarationKey(key: string): boolean {

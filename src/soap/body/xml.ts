@@ -1,4 +1,5 @@
-import { localNameOf, prefixOf } from '../../xml/values/names.js';
+import { localNameOf } from '../../xml/values/names.js';
+import { followType } from './attributes.js';
 import { cdata, raw } from './markup.js';
 import { isScalar, scalarText } from './scalar.js';
 import { OMITTED, type XmlInput, XmlValue } from './value.js';
@@ -22,10 +23,7 @@ export interface XmlHelpers {
 function typed(type: string, value: XmlInput): XmlValue {
   return new XmlValue((element, writer) => {
     if (typeof type !== 'string') writer.fail("xml.typed() takes a type such as 'xsd:int', then the value.");
-    writer.form = writer.form?.as({
-      namespace: writer.namespaceOf(prefixOf(type)) ?? '',
-      localName: localNameOf(type),
-    });
+    followType(type, writer);
     if (isScalar(value)) element.children.push(scalarText(value, writer, localNameOf(type)));
     else writer.fill(element, value);
     writer.setType(element, type);

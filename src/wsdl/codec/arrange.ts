@@ -39,8 +39,21 @@ export function arrange(layout: Layout, counts: readonly number[], mayOmit: MayO
   return wentElsewhere ? new Misarrangement(`${problem} ${ORDER_HINT}`, field) : failure;
 }
 
+/** The usual order of just these elements, and whether it fits the model. With `nilIsAbsent`, a nillable one may lack. */
+export function orderAsGiven(
+  layout: Layout,
+  counts: readonly number[],
+  nilIsAbsent: boolean,
+): { order: Field[]; fits: boolean } {
+  const isNull: MayOmit = ({ element }) =>
+    nilIsAbsent && element?.nillable === true && (element.fixed ?? element.default) === undefined;
+  const order = arrangeWithSurplus(layout, counts, isNull);
+  if (order instanceof Misarrangement) return { order: inRuns(layout.fields, counts), fits: false };
+  return { order: order.filter(({ index }) => counts[index] !== 0), fits: true };
+}
+
 /** All the elements of each field, before those of the next. */
-export function inRuns(fields: readonly Field[], counts: readonly number[]): Field[] {
+function inRuns(fields: readonly Field[], counts: readonly number[]): Field[] {
   return fields.flatMap((field) => new Array<Field>(counts[field.index] ?? 0).fill(field));
 }
 

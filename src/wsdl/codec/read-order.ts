@@ -1,9 +1,9 @@
 import type { FlatTree } from '../../xml/tree/flat.js';
 import { ELEMENT } from '../../xml/tree/rows.js';
 import { OPEN_TYPE } from '../schema/builtins.js';
-import { type Field, type Layout, ORDER_KEY, TEXT_KEY, UNCHECKED_KEY, UNKNOWN_KEY } from '../schema/layout.js';
+import { type Layout, ORDER_KEY, TEXT_KEY, UNCHECKED_KEY, UNKNOWN_KEY } from '../schema/layout.js';
 import type { ComplexType } from '../schema/model.js';
-import { arrangeWithSurplus, inRuns, Misarrangement } from './arrange.js';
+import { orderAsGiven } from './arrange.js';
 import { type Plan, RPC_12_NS } from './match.js';
 import { allows } from './order.js';
 import type { DecodingScope, Result } from './reading.js';
@@ -31,14 +31,7 @@ export function orderNoter(type: ComplexType, layout: Layout, exact: boolean): N
     const fields = plan.filter((field) => field !== undefined);
     const counts = layout.fields.map(() => 0);
     for (const { index } of fields) counts[index] = (counts[index] ?? 0) + 1;
-    const isNull = ({ element }: Field): boolean =>
-      scope.encoded === true &&
-      !type.parts &&
-      element?.nillable === true &&
-      (element.fixed ?? element.default) === undefined;
-    const arranged = arrangeWithSurplus(layout, counts, isNull);
-    const fits = !(arranged instanceof Misarrangement);
-    const usual = fits ? arranged.filter(({ index }) => counts[index] !== 0) : inRuns(layout.fields, counts);
+    const { order: usual, fits } = orderAsGiven(layout, counts, scope.encoded === true && !type.parts);
     const usualKeys = [...texts.map(() => TEXT_KEY), ...usual.map(({ key }) => key)];
     // A node remembers its own place.
     const compared = exact ? keys : keys.filter((key) => key !== UNKNOWN_KEY);

@@ -1,15 +1,19 @@
+import { flatten } from '../../common/flatten.js';
 import { XmlNode } from '../../mapping/node.js';
 import { isScalar } from '../../soap/body/scalar.js';
 import { OMITTED, XmlValue } from '../../soap/body/value.js';
-import type { OutElement } from '../../xml/write/element.js';
+import { Markup, OutElement } from '../../xml/write/element.js';
+import { writeXml } from '../../xml/write/writer.js';
 import { type Field, type Layout, ORDER_KEY, TEXT_KEY, UNCHECKED_KEY, UNKNOWN_KEY } from '../schema/layout.js';
 import type { ComplexType, Particle } from '../schema/model.js';
-import { arrangeWithSurplus, inRuns, Misarrangement, tooFew, tooMany } from './arrange.js';
+import { arrangeWithSurplus, Misarrangement, orderAsGiven, tooFew, tooMany } from './arrange.js';
 import type { Encoder } from './encoder.js';
 import { allows, termsOf } from './order.js';
 import { type Fill, kindOfValue, type Members, type Output } from './output.js';
 import { UNKNOWN_PLACES } from './unknown-places.js';
 import { unknownAppender, wildcardAppender } from './write-open.js';
+
+const LONG_LIST = 50;
 
 /** What is written next: an element of a field, a piece of text, or an element that the schema lacks. */
 type Step = Field | typeof TEXT_KEY | typeof UNKNOWN_KEY;
@@ -48,7 +52,10 @@ export class ChildrenWriter {
       if (count === 0 && field.min > 0 && this.#mayOmit(field, out))
         appendItem(element, field, undefined, 0, append, out);
       else if (count < field.min) refuse(tooFew(field, field.min), out);
-      for (let index = 0; index < count; index += 1) appendItem(element, field, value, index, append, out);
+      for (let index = 0; index < count; index += 1) {
+        appendItem(element, field, value, index, append, out);
+        if (count > LONG_LIST) writeLatest(element, out);
+      }
     }
   }
 
@@ -57,12 +64,13 @@ export class ChildrenWriter {
     const counts = fields.map((field) => countOf(field, values[field.index]));
     const [texts, unknown] = [listOf(members[TEXT_KEY]), listOf(members[UNKNOWN_KEY])];
     const isChecked = members[UNCHECKED_KEY] !== true;
+    const usual = (): Field[] =>
+      isChecked
+        ? this.#arranged(counts, values, out)
+        : orderAsGiven(this.#layout, counts, out.encoded && !this.#type.parts).order;
     const steps: readonly Step[] =
       members[ORDER_KEY] === undefined
-        ? [
-            ...texts.map((): Step => TEXT_KEY),
-            ...withUnknown(isChecked ? this.#arranged(counts, values, out) : inRuns(fields, counts), unknown),
-          ]
+        ? [...texts.map((): Step => TEXT_KEY), ...withUnknown(usual(), unknown)]
         : this.#given(members[ORDER_KEY], [...counts, texts.length, unknown.length], values, isChecked, out);
     const order = steps.filter((step) => typeof step !== 'string');
     const terms = hasVariants ? termsOf(model, order.length, ({ field }, at) => order[at] === field) : undefined;
@@ -165,6 +173,13 @@ function appendItem(element: OutElement, slot: Slot, value: unknown, index: numb
     out.trail.pop();
   } else append(element, value, out);
   out.trail.pop();
+}
+
+/** Turns an item of a long list into text at once, so that the list's tree never exists, unless it may yet get an id. */
+function writeLatest({ children }: OutElement, out: Output): void {
+  const item = children.at(-1);
+  if (out.encoded || out.shared.isInUse || !(item instanceof OutElement)) return;
+  children[children.length - 1] = new Markup(flatten(writeXml(item)));
 }
 
 function appendText(element: OutElement, text: unknown, out: Output): void {

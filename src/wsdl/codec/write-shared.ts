@@ -25,6 +25,10 @@ export class SharedObjects {
     this.#writer = writer;
   }
 
+  get isInUse(): boolean {
+    return this.#places.length > 0;
+  }
+
   /** Starts on a value, inside which each `$ref` is looked up. */
   begin(root: unknown): void {
     this.#root = root;
@@ -66,7 +70,7 @@ export class SharedObjects {
 
   /** Gives out the ids. `body` takes the targets of SOAP 1.1, which has them as independent elements. */
   finish(body?: OutElement): void {
-    if (this.#places.length === 0) return;
+    if (!this.isInUse) return;
     if (this.#writer.dialect.encoded) this.#linkEncoded(body);
     else this.#linkContracts();
   }

@@ -59,6 +59,8 @@ export function readTime(written: string): string | undefined {
 
 /** A valid Date as an `xsd:dateTime`, on the clock of `zone` and with its offset, or else in UTC. */
 export function writeDateTime(date: Date, zone?: TimeZone): string {
+  const text = zone === undefined ? date.toISOString() : '';
+  if (text.length === '0000-00-00T00:00:00.000Z'.length) return text;
   const { day, time, offset } = onClock(date, zone);
   return `${day}T${time}${offset}`;
 }

@@ -1,0 +1,80 @@
+import { describe, expect, test } from 'vitest';
+import { schema, sequence, typeWith } from '../build.js';
+
+const Z = 'http://schemas.microsoft.com/2003/10/Serialization/';
+const viaJson = (value) => JSON.parse(JSON.stringify(value));
+
+describe('WCF', () => {
+  const contract = (options = {}) =>
+    typeWith(
+      sequence('van:t:Van*'),
+      `<complexType name="Van" xmlns:z="${Z}">${sequence('plate', 'tows:t:Van?')}<attribute ref="z:Id"/><attribute ref="z:Ref"/></complexType>`,
+      {
+        schemas: schema(
+          '<attribute name="Id" type="ID"/><attribute name="Ref" type="IDREF"/>',
+          `targetNamespace="${Z}"`,
+        ),
+        options,
+      },
+    );
+  const REPLY = ['<van z:Id="i1"><plate>A</plate><tows z:Ref="i1"/></van><van z:Ref="i1"/>', `xmlns:z="${Z}"`] as const;
+  const REQUEST = '<van ns1:Id="i1"><plate>A</plate><tows ns1:Ref="i1"/></van><van ns1:Ref="i1"/>';
+
+  test('a shared object is one object, and goes back with one id', async () => {
+    const { read, write } = await contract();
+    const { van } = await read(...REPLY);
+    expect(van[1]).toBe(van[0]);
+    expect(van[0].tows).toBe(van[0]);
+    expect(await write({ van })).toBe(REQUEST);
+  });
+
+  test('an exact output refers to it', async () => {
+    const { read, write } = await contract({ exact: true });
+    const output = await read(...REPLY);
+    expect(output).toEqual({ van: [{ $id: '1', '@Id': 'i1', plate: 'A', tows: { $ref: '1' } }, { $ref: '1' }] });
+    expect(await write(viaJson(output))).toBe(REQUEST);
+    expect(await write({ van: output.van.toReversed() })).toBe(REQUEST);
+    await expect(write({ van: output.van.slice(1) })).rejects.toThrow(
+      'Op.van[0].$ref: No object of the input has this $id',
+    );
+    await expect(write({ van: [...output.van, ...viaJson(output.van)] })).rejects.toThrow('Several objects');
+    await expect(write({ van: [output.van[0], { $ref: '1', plate: 'B' }] })).rejects.toThrow('no other keys');
+  });
+
+  test('two objects that came with the same id stay two', async () => {
+    const { write } = await contract();
+    const van = ['A', 'B'].map((plate) => ({ '@Id': 'i1', plate }));
+    expect((await write({ van })).match(/Id="\w+"/g)).toEqual(['Id="i1"', 'Id="i2"']);
+  });
+});
+
+describe('SOAP encoding', () => {
+  const NODE = `<complexType name="Node">${sequence('n:int', 'next:t:Node?')}</complexType>`;
+
+  test('an object that the user gives twice is written twice, and a cycle by reference', async () => {
+    const { client, write } = await typeWith(sequence('a:t:Node', 'b:t:Node?'), NODE, { use: 'encoded' });
+    const a = { n: 1 };
+    expect(await write({ a, b: a })).not.toContain('href');
+    expect(await client.envelopeFor('Op', { a: Object.assign(a, { next: a }) })).toMatch(
+      /<a href="#id0"\/><\/tns:Op><multiRef id="id0" soapenc:root="0" xsi:type="tns:Node".*<next href="#id0"\/><\/multiRef>/,
+    );
+  });
+
+  test('what each level shares twice is decoded once', async () => {
+    const pair = `<complexType name="Pair">${sequence('a:t:Pair?', 'b:t:Pair?')}</complexType>`;
+    const { client, answer } = await typeWith(sequence('a:t:Pair?'), pair, { use: 'encoded' });
+    const levels = Array.from(
+      { length: 60 },
+      (_, n) => `<m id="p${n}"><a href="#p${n + 1}"/><b href="#p${n + 1}"/></m>`,
+    );
+    answer(`<t:Op><a href="#p0"/></t:Op>${levels.join('')}<m id="p60"/>`);
+    const output = await client.invoke('Op');
+    expect(output.a.a).toBe(output.a.b);
+    expect((await client.envelopeFor('Op', output)).match(/<multiRef/g)).toHaveLength(60);
+  });
+});
+
+test('where the schema has no references, a $ref is written as a copy', async () => {
+  const { write } = await typeWith(sequence('a:t:A*'), `<complexType name="A">${sequence('n:int')}</complexType>`);
+  expect(await write({ a: [{ $id: '1', n: 1 }, { $ref: '1' }] })).toBe('<a><n>1</n></a><a><n>1</n></a>');
+});
