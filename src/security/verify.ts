@@ -25,12 +25,12 @@ export function verify(options: VerifyOptions<CertificateSource>): SoapPlugin {
     passphrase: KEY_RULES.passphrase,
     ...VERIFICATION_RULES,
   });
-  const { certificate, passphrase, allowSha1 = false, ...settings } = options;
+  const { certificate, passphrase, ...settings } = options;
   const origin = { plugin: 'verify', option: 'certificate', passphrase };
   // An authority is trusted only if it is an entry of its own, and then only for what it signs itself.
   const keys = [certificate]
     .flat()
     .flatMap((source) => withoutAuthorities(readCertificates(source, origin)))
     .map(({ publicKey }) => requireSigningKey(publicKey, origin));
-  return { outermost: true, ingress: receiving({ verifier: new Verifier({ keys, allowSha1 }, settings) }) };
+  return { outermost: true, ingress: receiving({ verifier: new Verifier(keys, settings) }) };
 }

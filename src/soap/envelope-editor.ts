@@ -57,10 +57,14 @@ export class EnvelopeEditor {
 
   /** Adds a block at the end of the Header, which is created if need be. The block declares its own prefixes. */
   addBlock(block: OutElement, mustUnderstand: boolean): void {
-    // SOAP 1.1 allows only the digit, and 1.2 asks senders for the word.
-    if (mustUnderstand) this.setSoapAttribute(block, 'mustUnderstand', this.version === '1.1' ? '1' : 'true');
+    if (mustUnderstand) this.setMustUnderstand(block);
     if (this.header) this.append(this.header, block);
     else this.#newHeader += writeXml(block);
+  }
+
+  setMustUnderstand(block: OutElement): void {
+    // SOAP 1.1 allows only the digit, and 1.2 asks senders for the word.
+    this.setSoapAttribute(block, 'mustUnderstand', this.version === '1.1' ? '1' : 'true');
   }
 
   /** Gives a new header block an attribute in the envelope's namespace. */

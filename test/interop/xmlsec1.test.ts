@@ -111,6 +111,15 @@ describe.each(['1.1', '1.2'])('SOAP %s', (version) => {
   });
 });
 
+test('both agree on long values, which are hashed in pieces', async () => {
+  // The odd start puts half a surrogate pair at the end of each piece.
+  const long = `x${'😀'.repeat(40_000)}${AWKWARD.repeat(3000)}`;
+  const request = await shop({ plugins: [sign(client)] }).envelope('Put', { '@note': long, Row: [long, long] });
+  expect(accepts(request)).toBe(true);
+  const reply = signed({ body: `<R>x${'😀'.repeat(40_000)}${AWKWARD_XML.repeat(3000)}</R>` });
+  expect((await ask(reply)).one('.', xs.string)).toBe(long);
+});
+
 test('a reply in another encoding', async () => {
   const reply = signed({ declaration: '<?xml version="1.0" encoding="ISO-8859-1"?>', body: '<R>&#233;&#8364;</R>' });
   expect(reply).toContain(0xe9);

@@ -5,8 +5,10 @@ import { describe, expect, test } from 'vitest';
 import { parseXml } from '../../src/xml/read/reader.js';
 import {
   AWKWARD,
+  authority,
   client,
   elementOf,
+  elliptic,
   isValid,
   plainReply,
   server,
@@ -14,6 +16,7 @@ import {
   shopWith,
   textOf,
   WSA,
+  WSSE,
   WSU,
 } from './support.js';
 
@@ -92,6 +95,44 @@ describe('what is signed', () => {
     expect(isValid(text)).toBe(true);
   });
 
+  test('wildcards and optional names choose header blocks, and never tokens', async () => {
+    const service = {
+      plugins: [addressing(), usernameToken({ username: 'a' })],
+      action: 'urn:pay',
+      soapHeaders: { Trace: 1 },
+    };
+    const chosen = async (optionalHeaders) => signedNames(await signed({ optionalHeaders }, service)).slice(1, -1);
+    expect(await chosen([`{${WSA}}*`, 'Absent'])).toEqual(['Action', 'MessageID', 'ReplyTo', 'To']);
+    expect(await chosen(['*'])).toEqual(['Trace', 'Action', 'MessageID', 'ReplyTo', 'To']);
+  });
+
+  describe('a token with a signature of its own', () => {
+    const own = '<Signature xmlns="http://www.w3.org/2000/09/xmldsig#"/>';
+    const sending = (token) =>
+      signed({ headers: ['Token'] }, { namespaces: { wsse: WSSE }, soapHeaders: { 'wsse:Security': xml.raw(token) } });
+
+    test.each([
+      `<Token xmlns="urn:oasis:names:tc:SAML:2.0:assertion" ID="_a1">${own}</Token>`,
+      '<Token xmlns="urn:oasis:names:tc:SAML:1.0:assertion" AssertionID="_a1"/>',
+      `<Token xmlns="urn:ticket" Id="_a1">${own}</Token>`,
+    ])('stays as it is, and goes by its own ID: %s', async (token) => {
+      const text = await sending(token);
+      expect(text).toContain(token);
+      expect(text).toContain('<ds:Reference URI="#_a1"');
+    });
+
+    test('is refused if it has no ID', async () => {
+      await expect(sending(`<Token xmlns="urn:ticket">${own}</Token>`)).rejects.toThrow(/would break that signature/);
+    });
+  });
+
+  test('a PrefixList covers a prefix that only a value uses', async () => {
+    const rebound = async (prefixList) =>
+      (await signed({ prefixList }, { use: 'encoded' }, { Count: 1 })).replace(/xmlns:xsd="[^"]*/, '$&2');
+    expect([isValid(await rebound([])), isValid(await rebound(['xsd']))]).toEqual([true, false]);
+    expect(isValid(await signed({ prefixList: ['xsd', 'soap'] }, { use: 'encoded' }))).toBe(true);
+  });
+
   test('an empty Body', async () => {
     expect(isValid(await signed({}, { wrapper: false }, {}))).toBe(true);
   });
@@ -130,6 +171,31 @@ describe('the key reference', () => {
     expect(textOf(text, 'X509IssuerName')).toBe('CN=soap-hydra test authority,O=Müller \\+ Söhne\\, Test,C=DE');
     expect(textOf(text, 'X509SerialNumber')).toBe(0xf123456789abcdef0123n.toString());
     expect(text).not.toContain('BinarySecurityToken');
+  });
+
+  test('an issuer has numbers for the attribute types that only OpenSSL can name', async () => {
+    const text = await signed({ ...elliptic, keyReference: 'issuerSerial' });
+    expect(textOf(text, 'X509IssuerName')).toBe(
+      'CN=soap-hydra test gateway,STREET=Main 1,2.5.4.17=#0c0431303131,2.5.4.42=#0c024a6f,2.5.4.4=#0c03446f65,2.5.4.12=#0c024472,' +
+        'emailAddress=test@example.com,serialNumber=42,OU=\\#1+O=Søren \\"&amp;\\" Co,2.5.4.15=#0c0442616e6b,' +
+        '2.5.4.97=#0c0e4e54524e4c2d3132333435363738,C=NL',
+    );
+  });
+
+  test('subject key identifier', async () => {
+    const text = await signed({ keyReference: 'subjectKeyIdentifier' });
+    expect(Buffer.from(textOf(text, 'KeyIdentifier'), 'base64').toString('hex')).toBe(
+      'ffa0c5738659ac530a053c81f14146b6c0a8f61e',
+    );
+  });
+
+  test('a PKIPath begins with the authority, and leaves out strangers', async () => {
+    const certificate = client.certificate + server.certificate + authority.certificate;
+    const path = Buffer.from(
+      textOf(await signed({ certificate, keyReference: 'pkiPath' }), 'BinarySecurityToken'),
+      'base64',
+    );
+    expect(path.subarray(4)).toEqual(Buffer.concat([new X509Certificate(authority.certificate).raw, raw]));
   });
 
   test('thumbprint', async () => {

@@ -1,3 +1,4 @@
+import { createCipheriv, publicEncrypt, randomBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { Hydra, SoapService } from 'soap-hydra';
@@ -113,4 +114,37 @@ export function multipartReply(xml: string, parts: Record<string, string | Uint8
   ]);
   const body = Buffer.concat([...pieces, '--edge--'].map((piece) => Buffer.from(piece)));
   return { type: 'multipart/related; boundary=edge; start="<root>"', body };
+}
+
+export const XENC = 'http://www.w3.org/2001/04/xmlenc#';
+export const WSSE11 = 'http://docs.oasis-open.org/wss/oasis-wss-wssecurity-secext-1.1.xsd';
+const DS = 'http://www.w3.org/2000/09/xmldsig#';
+const cipherData = (bytes) =>
+  `<e:CipherData><e:CipherValue>${Buffer.from(bytes).toString('base64')}</e:CipherValue></e:CipherData>`;
+
+/** Encrypts with node:crypto alone, and pads CBC with filler bytes as Java does. `alter` may change the ciphertext. */
+export function sealed(plain, { mode = 'gcm', id = 'data', to = client, alter = (bytes) => bytes } = {}) {
+  const [secret, iv] = [randomBytes(32), randomBytes(mode === 'gcm' ? 12 : 16)];
+  const cipher = createCipheriv(`aes-256-${mode}`, secret, iv).setAutoPadding(false);
+  const padding = 16 - (Buffer.byteLength(plain) % 16);
+  const filler = Buffer.from(mode === 'gcm' ? [] : [...Array(padding - 1).fill(0xaa), padding]);
+  const blocks = [iv, cipher.update(plain), cipher.update(filler), cipher.final()];
+  const bytes = alter(Buffer.concat(mode === 'gcm' ? [...blocks, cipher.getAuthTag()] : blocks));
+  const method = mode === 'gcm' ? 'http://www.w3.org/2009/xmlenc11#aes256-gcm' : `${XENC}aes256-cbc`;
+  const keyWith = (list) =>
+    `<e:EncryptedKey xmlns:e="${XENC}"><e:EncryptionMethod Algorithm="${XENC}rsa-oaep-mgf1p"/>${cipherData(publicEncrypt(to.certificate, secret))}${list}</e:EncryptedKey>`;
+  const dataWith = (keyInfo) =>
+    `<e:EncryptedData xmlns:e="${XENC}" Id="${id}" Type="${XENC}Content"><e:EncryptionMethod Algorithm="${method}"/>${keyInfo}${cipherData(bytes)}</e:EncryptedData>`;
+  return {
+    bytes,
+    key: keyWith(`<e:ReferenceList><e:DataReference URI="#${id}"/></e:ReferenceList>`),
+    data: dataWith(''),
+    withOwnKey: dataWith(`<KeyInfo xmlns="${DS}">${keyWith('')}</KeyInfo>`),
+  };
+}
+
+/** A reply whose Body is encrypted for the client. */
+export function encryptedReply(body = '<Balance xmlns="urn:shop"><Amount>100</Amount></Balance>', options = {}) {
+  const { key, data } = sealed(body, options);
+  return draftReply({ security: key, body: data });
 }

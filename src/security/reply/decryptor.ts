@@ -1,13 +1,11 @@
-import { isUtf8 } from 'node:buffer';
 import type { KeyObject } from 'node:crypto';
-import { LimitError, SecurityError } from '../../common/errors.js';
+import { SecurityError } from '../../common/errors.js';
 import { idsOf, isEncrypted, listedIds, tokensIn } from '../../soap/encrypted.js';
 import { outermost } from '../../soap/find.js';
 import { attachmentFinder } from '../../soap/mime/read.js';
 import { type EnvelopeParts, findParts, isFault } from '../../soap/parts.js';
 import type { IncomingSoapMessage } from '../../soap/plugin.js';
 import { type Splice, spanOf, splice } from '../../soap/splice.js';
-import { DEFAULT_MAX_DEPTH, DEFAULT_MAX_NODES, tooDeep, tooManyNodes } from '../../xml/read/limits.js';
 import { parseXml } from '../../xml/read/reader.js';
 import { elementAt, type XmlElement } from '../../xml/tree/tree.js';
 import { XOP_NS } from '../../xml/values/namespaces.js';
@@ -18,6 +16,7 @@ import { DS_NS, WSSE_NS, XENC_NS } from '../standards/namespaces.js';
 import { refuseHugeHeader } from './cost.js';
 import { quote, tooCostly, undecryptable } from './errors.js';
 import { KeyRing } from './key-ring.js';
+import { refuseMalformed, tryKey } from './plain-text.js';
 import { unsupportedEncryption } from './wrapped-key.js';
 
 /** The reply is read anew after each. */
@@ -93,12 +92,12 @@ export class Decryptor {
     const data = part.child(XENC_NS, 'EncryptedData') ?? part;
     const ids = idsOf(part);
     const { parent } = part;
-    const isOurs =
-      parent === body || parent === header || parent?.is(WSSE_NS, 'Security') || ids.some((id) => this.#listed.has(id));
-    if (!isOurs && !/#(?:Element|Content)$/.test(data.attribute('Type') ?? '')) return undefined;
+    const isDirect = parent === body || parent === header || parent?.is(WSSE_NS, 'Security');
+    const isOfMessage = isDirect || ids.some((id) => this.#listed.has(id));
+    if (!isOfMessage && !/#(?:Element|Content)$/.test(data.attribute('Type') ?? '')) return undefined;
     const opened = this.#ring.candidatesFor(data, ids).map((wrapped) => this.#ring.open(wrapped));
     const keys = opened.flatMap((each) => (each instanceof SecurityError ? [] : each));
-    if (!isOurs && (keys.length === 0 || !data.child(DS_NS, 'KeyInfo'))) return undefined;
+    if (!isOfMessage && keys.length === 0 && !needsSecurityHeader(data)) return undefined;
     // Both are judged before the outcome of unwrapping is, so that neither tells of it.
     const algorithm = this.#algorithmOf(data);
     if (opened.length > 0 && opened.every((each) => each instanceof SecurityError)) throw opened[0];
@@ -142,34 +141,15 @@ function firstLayer(tokens: readonly XmlElement[], parts: readonly XmlElement[])
   return [...layer];
 }
 
+/** Its key can only be there. The header is not signed, so taking the key out must not make the part pass for data. */
+function needsSecurityHeader(data: XmlElement): boolean {
+  const keyInfo = data.child(DS_NS, 'KeyInfo');
+  return !keyInfo || keyInfo.child(WSSE_NS, 'SecurityTokenReference') !== undefined;
+}
+
 function hasPlainChild({ tree, index }: XmlElement): boolean {
   let child = tree.firstChild(index);
   while (child !== 0 && (isEncrypted(tree.name(child)) || isFault(elementAt(tree, child))))
     child = tree.nextSibling(child);
   return child !== 0;
-}
-
-function tryKey(cipher: Cipher, bytes: Uint8Array): string | undefined {
-  try {
-    const plain = cipher.decrypt(bytes);
-    return isUtf8(plain) ? plain.toString().replace(/^\uFEFF?(?:<\?xml\s[^>]*>)?/, '') : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-/**
- * Each plain text must be well-formed by itself, or it could close the element that it stands in. So the reply is read
- * with each of them in an element whose name they cannot know.
- */
-function refuseMalformed({ xml, settings }: IncomingSoapMessage, splices: readonly Splice[]): void {
-  const name = `x${crypto.randomUUID()}`;
-  const wrapped = splices.map(([from, to, text], at): Splice => [from, to, `<${name}${at}>${text}</${name}${at}>`]);
-  const { maxDepth = DEFAULT_MAX_DEPTH, maxNodes = DEFAULT_MAX_NODES, lenient } = settings;
-  try {
-    parseXml(splice(xml, wrapped), { lenient, maxDepth: maxDepth + 1, maxNodes: maxNodes + splices.length });
-  } catch (error) {
-    if (!(error instanceof LimitError)) throw undecryptable();
-    throw error.limit === 'maxDepth' ? tooDeep(maxDepth) : tooManyNodes(maxNodes);
-  }
 }

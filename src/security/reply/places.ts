@@ -17,7 +17,11 @@ const OF_SECURITY = [
 ];
 
 /** A signature says nothing of where its parts stand, so one that was moved aside would still match. */
-export function checkPlaces({ header, body }: EnvelopeParts, signed: ReadonlySet<XmlElement>): void {
+export function checkPlaces(
+  { header, body }: EnvelopeParts,
+  signed: ReadonlySet<XmlElement>,
+  trustsHeaders: boolean,
+): void {
   const blocks = header?.elements() ?? [];
   const unsignedNames = new Set(blocks.filter((block) => !signed.has(block)).map(({ name }) => expandedName(name)));
   const isInPlace = (element: XmlElement): boolean => {
@@ -29,7 +33,11 @@ export function checkPlaces({ header, body }: EnvelopeParts, signed: ReadonlySet
     if (block.is(WSSE_NS, 'Security')) return isOfSecurity(element);
     // A part of a header block, unless that is no real block, or the part is known to belong elsewhere or has a double.
     const isKnown = isAddressingBlock(element) || element.is(WSSE11_NS, 'SignatureConfirmation');
-    return block.name.namespace !== '' && !isKnown && !unsignedNames.has(expandedName(element.name));
+    if (block.name.namespace === '' || isKnown || unsignedNames.has(expandedName(element.name))) return false;
+    if (trustsHeaders || ['', block.name.namespace].includes(element.name.namespace)) return true;
+    throw rearranged(
+      `a signed part stands at ${quote(element.location())}, in a block of another namespace. If the server signs it there, pass allowUnsigned: ['headers'] to verify()`,
+    );
   };
   for (const element of signed) {
     if (isWithin(element.parent, signed) || isInPlace(element)) continue;

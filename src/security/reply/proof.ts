@@ -17,10 +17,12 @@ import type { Includes, SignedReply } from './signed-reply.js';
 /** Each costs a public-key operation before anything is known of the sender. */
 const MAX_SIGNATURES = 8;
 
-/** Whose signatures count. */
+/** Whose signatures count, and what needs none. */
 export interface Trust {
   readonly keys: readonly KeyObject[];
   readonly allowSha1: boolean;
+  /** Whether header blocks are taken as they come. */
+  readonly unsignedHeaders: boolean;
 }
 
 /** The parts of a reply that a trusted key has signed. */
@@ -42,7 +44,7 @@ export function prove(reply: SignedReply, message: IncomingSoapMessage, trust: T
   const direct = references.filter(({ isIndirect }) => !isIndirect);
   const signed = new Set(direct.flatMap(({ id }) => ids.find(id) ?? []));
   for (const { id } of direct) ids.refuseTwins(id, signed);
-  checkPlaces(reply.parts, signed);
+  checkPlaces(reply.parts, signed, trust.unsignedHeaders);
   for (const reference of references) if (reference.isIndirect) checkToken(reference, ids);
 
   const isExcused = (element: XmlElement): boolean =>

@@ -19,10 +19,14 @@ import { SignedReply } from './signed-reply.js';
 
 /** Holds replies to a set of keys, and cuts them down to what those have signed. */
 export class Verifier {
+  readonly #trust: Trust;
+
   constructor(
-    private readonly trust: Trust,
+    keys: Trust['keys'],
     private readonly settings: VerificationOptions,
-  ) {}
+  ) {
+    this.#trust = { keys, allowSha1: settings.allowSha1 ?? false, unsignedHeaders: this.#allows('headers') };
+  }
 
   /** Decrypts as much as it takes to find the reply as it was signed. What was encrypted before that is left. */
   verify(message: IncomingSoapMessage, decryptor: Decryptor | undefined): void {
@@ -41,7 +45,7 @@ export class Verifier {
     const reply = new SignedReply(message.xml, message.settings);
     if (decryptor) decryptor.note(reply.parts);
     else refuseEncrypted(reply.parts.header, reply.parts.body);
-    const proof = orRefusal(() => prove(reply, message, this.trust));
+    const proof = orRefusal(() => prove(reply, message, this.#trust));
     if (proof && !(proof instanceof SecurityError)) this.#accept(reply, proof, message);
     else if (decryptor?.decryptLayer(reply.parts)) return false;
     else if (!decryptor && reply.tokens.some(({ name }) => isEncrypted(name))) throw stillEncrypted();

@@ -68,8 +68,13 @@ export class Encryptor {
   #encrypt(editor: EnvelopeEditor, targets: readonly Target[]): string[] {
     if (targets.length === 0) return [];
     const { message, ids } = this.draft;
-    message.plainXml ??= message.xml;
-    message.plainAttachments ??= message.attachments;
+    if (message.plainXml === undefined) {
+      // Not enumerable, so that a plugin which logs the message shows only what is sent.
+      Object.defineProperties(message, {
+        plainXml: { value: message.xml },
+        plainAttachments: { value: message.attachments },
+      });
+    }
     const attachments = new Map(message.attachments.map((part) => [part.href, part]));
     const listed = targets.map((target) => {
       const { element, type } = target;
@@ -101,7 +106,9 @@ export class Encryptor {
     const id = this.draft.ids.next('encrypted');
     const wrapper = new OutElement('wsse11:EncryptedHeader', [data]).set('xmlns:wsse11', WSSE11_NS);
     wrapper.set('xmlns:wsu', WSU_NS).set('wsu:Id', id);
-    for (const { name, value } of securityHeader(editor)?.attributes ?? []) {
+    const security = securityHeader(editor);
+    if (!security && this.settings.mustUnderstand !== false) editor.setMustUnderstand(wrapper);
+    for (const { name, value } of security?.attributes ?? []) {
       if (name.namespace === editor.envelope.name.namespace) editor.setSoapAttribute(wrapper, name.localName, value);
     }
     editor.replace(block, wrapper);
