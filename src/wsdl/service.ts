@@ -1,4 +1,4 @@
-import { isThenable } from '../common/awaitable.js';
+import { abandon } from '../common/awaitable.js';
 import { ValidationError } from '../common/errors.js';
 import { suggest } from '../common/near-names.js';
 import type { ElementForm } from '../soap/body/xml-form.js';
@@ -7,11 +7,11 @@ import type { CallOptions, ServiceOptions } from '../soap/options.js';
 import type { SoapReply } from '../soap/reply.js';
 import { SoapService } from '../soap/service.js';
 import type { Codec } from './codec/codec.js';
-import { headerAppenders, withDeclaredHeaders } from './codec/headers.js';
-import { NO_ITEM } from './codec/items.js';
-import { OperationCodec, type OperationSettings } from './codec/operation.js';
-import type { Fill } from './codec/output.js';
+import { DeclaredHeaders } from './codec/headers.js';
+import { onlyItems } from './codec/items.js';
+import { OperationCodec } from './codec/operation.js';
 import { chooseOverload } from './codec/overloads.js';
+import type { OperationSettings } from './codec/replies.js';
 import { DeclaredFault } from './fault.js';
 import type {
   ClientOptions,
@@ -29,7 +29,6 @@ import { openDescription, type WsdlDescription } from './stored.js';
 /** An operation that is ready to be called. */
 interface Prepared {
   readonly codec: OperationCodec;
-  readonly headers: ReadonlyMap<string, Fill>;
   readonly options: CallOptions;
   /** Whether other operations have its name. */
   readonly isOverloaded: boolean;
@@ -49,7 +48,7 @@ export class WsdlService<
   readonly #prepared = new Map<string, Prepared>();
   /** For each operation's usual call options, those laid over the service's. */
   readonly #merged = new Map<CallOptions | undefined, CallOptions>();
-  #allHeaders: ReadonlyMap<string, Fill> | undefined;
+  readonly #headers: DeclaredHeaders;
 
   /** Generated code calls this. `port` is the position of a port in the description. Default: the first. */
   constructor(description: WsdlDescription, options: ClientOptions = {}, port = 0) {
@@ -60,6 +59,11 @@ export class WsdlService<
     this.#codec = codec.with(options);
     this.#codec.style.conversions.check(typesUsedBy(chosen));
     this.#operationSettings = { fromText: options.fromText === true };
+    this.#headers = new DeclaredHeaders(
+      this.#codec.encoder,
+      () => [...chosen.operations.values()].flatMap((model) => readable(model)?.input.headers ?? []),
+      this.#operationSettings.fromText,
+    );
     this.#port = chosen;
     this.#given = options;
     this.#settings = settings;
@@ -72,7 +76,7 @@ export class WsdlService<
     ...[input, options]: InvokeArguments<Operations[Name]>
   ): Promise<Operations[Name]['output']> {
     const prepared = this.#choose(operation, input);
-    return prepared.codec.output(await this.#send(prepared, input, options));
+    return prepared.codec.replies.output(await this.#send(prepared, input, options));
   }
 
   /** As `invoke`, and also gives the reply's header blocks and the reply itself. */
@@ -82,7 +86,11 @@ export class WsdlService<
   ): Promise<Invocation<Operations[Name]>> {
     const prepared = this.#choose(operation, input);
     const reply = await this.#send(prepared, input, options);
-    return { output: prepared.codec.output(reply), headers: prepared.codec.headers(reply) as never, reply };
+    return {
+      output: prepared.codec.replies.output(reply),
+      headers: prepared.codec.replies.headers(reply) as never,
+      reply,
+    };
   }
 
   /**
@@ -95,15 +103,18 @@ export class WsdlService<
     path: Path,
     options?: InvokeArguments<Operations[Name]>[1],
   ): AsyncGenerator<ItemAt<Operations[Name]['output'], Path>, void, undefined> {
-    try {
+    // The input is read at once, as by `invoke`, and a mistake in it comes out of the loop.
+    const open = async (): Promise<AsyncIterable<unknown>> => {
       const prepared = this.#choose(operation, input);
       const { codec } = prepared;
-      return onlyItems(
-        this.stream(codec.model.name, codec.body(input), ...codec.items(path), this.#optionsFor(prepared, options)),
+      return this.stream(
+        codec.model.name,
+        codec.body(input),
+        ...codec.replies.items(path),
+        this.#optionsFor(prepared, options),
       );
-    } catch (error) {
-      return onlyItems({ [Symbol.asyncIterator]: () => ({ next: () => Promise.reject(error) }) });
-    }
+    };
+    return onlyItems(abandon(open()));
   }
 
   /** The XML that `invoke` would send. Nothing is sent. */
@@ -130,18 +141,11 @@ export class WsdlService<
   protected override hooksFor(operation: string, hooks: SoapHooks, given: CallOptions | undefined): SoapHooks {
     const own = (): Prepared | undefined =>
       this.#port.operations.has(operation) ? this.#prepare(operation) : undefined;
-    const find = (name: string): Fill | undefined => own()?.headers.get(name) ?? this.#anyHeader(name);
     return {
-      headerSets: () => {
-        const sets = hooks.headerSets();
-        const adapt = (ready: readonly unknown[]) => withDeclaredHeaders(ready, find, this.#given.fromText === true);
-        if (!sets.some(isThenable)) return sets.some(Boolean) ? adapt(sets) : sets;
-        const adapted = Promise.all(sets).then(adapt);
-        return [undefined, ...sets].map(async (_, index) => (await adapted)[index]);
-      },
+      headerSets: () => this.#headers.adapt(hooks.headerSets(), () => own()?.codec.model),
       form: this.#formFor(operation, given),
       declaredReply: () => own()?.codec.reply,
-      toError: (fault) => hooks.toError(own()?.codec.fault(fault) ?? fault),
+      toError: (fault) => hooks.toError(own()?.codec.replies.fault(fault) ?? fault),
       adapt: (options) => this.#follower.adapt(operation, own()?.codec.model, options),
       review: (message, options) => this.#follower.review(own()?.codec.model, message, options),
     };
@@ -184,7 +188,6 @@ export class WsdlService<
     const options = { wrapper: false, ...(use === this.#settings.use ? {} : { use }) } as const;
     const prepared: Prepared = {
       codec: new OperationCodec(model, this.#codec, this.#operationSettings),
-      headers: headerAppenders(model.input.headers ?? [], this.#codec.encoder),
       options,
       isOverloaded: operations.has(`${operation}#2`),
     };
@@ -192,25 +195,6 @@ export class WsdlService<
     this.#prepared.set(operation, prepared);
     return prepared;
   }
-
-  /** A service's headers go with every call, so a block that only other operations declare keeps its schema too. */
-  #anyHeader(name: string): Fill | undefined {
-    this.#allHeaders ??= headerAppenders(
-      [...this.#port.operations.values()].flatMap((model) => readable(model)?.input.headers ?? []),
-      this.#codec.encoder,
-    );
-    const fill = this.#allHeaders.get(name);
-    // Undeclared blocks are allowed, but one that differs only in case would make a call without its credentials.
-    const meant = fill
-      ? undefined
-      : [...this.#allHeaders.keys()].find((other) => other.toLowerCase() === name.toLowerCase());
-    if (meant) throw new ValidationError(`Unknown header block. Did you mean "${meant}"?`, { path: `Header.${name}` });
-    return fill;
-  }
-}
-
-async function* onlyItems<Item>(records: AsyncIterable<unknown>): AsyncGenerator<Item, void, undefined> {
-  for await (const record of records) if (record !== NO_ITEM) yield record as Item;
 }
 
 function refuseOperation(operation: string, { operations, elsewhere }: Port): never {

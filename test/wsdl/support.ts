@@ -7,7 +7,7 @@ import { SoapService } from 'soap-hydra';
 import type { Wsdl } from 'soap-hydra/wsdl';
 import { XmlNode } from '../../src/mapping/node.js';
 import { XmlValue } from '../../src/soap/body/value.js';
-import { Output } from '../../src/wsdl/codec/output.js';
+import { Output } from '../../src/wsdl/codec/write/output.js';
 import type { MessageModel, OperationModel } from '../../src/wsdl/port.js';
 import { parseXml } from '../../src/xml/read/reader.js';
 

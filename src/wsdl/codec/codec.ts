@@ -1,9 +1,10 @@
 import type { MessageModel } from '../port.js';
+import type { SchemaType } from '../schema/model.js';
 import type { Schema } from '../schema/schema.js';
-import { Decoder } from './decoder.js';
-import { Encoder } from './encoder.js';
-import type { Fill } from './output.js';
-import { type Style, type StyleOptions, styleOf } from './style.js';
+import { Decoder } from './read/decoder.js';
+import { type Style, type StyleOptions, styleOf } from './values/style.js';
+import { Encoder } from './write/encoder.js';
+import type { Fill } from './write/output.js';
 
 /** The compiled types of one schema, for one form of values. */
 export class Codec {
@@ -27,6 +28,10 @@ export class Codec {
     const codec = this.#variants.get(key) ?? new Codec(this.schema, style);
     this.#variants.set(key, codec);
     return codec;
+  }
+
+  typeOf(message: MessageModel | undefined): SchemaType {
+    return this.schema.type(message?.element?.type ?? message?.body ?? '');
   }
 
   /** Writes a message into the Body. */

@@ -13,11 +13,11 @@ import type { Name } from '../schema/model.js';
 import { isXsd, Prefixes } from '../schema/prefixes.js';
 import { Schema } from '../schema/schema.js';
 import { XsdSource } from '../schema/xsd.js';
-import { Decoder } from './decoder.js';
-import { isRecord } from './output.js';
-import { textReader } from './read-text.js';
-import { type DecodingScope, NO_SCOPE, type Read } from './reading.js';
-import { styleOf } from './style.js';
+import { Decoder } from './read/decoder.js';
+import { type DecodingScope, NO_SCOPE, type Read } from './read/reading.js';
+import { textReader } from './read/text.js';
+import { styleOf } from './values/style.js';
+import { isRecord } from './write/output.js';
 
 const DIFFGRAM_NS = 'urn:schemas-microsoft-com:xml-diffgram-v1';
 const MSDATA_NS = 'urn:schemas-microsoft-com:xml-msdata';

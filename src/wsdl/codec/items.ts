@@ -4,11 +4,11 @@ import { listOf, suggest } from '../../common/near-names.js';
 import type { MessageModel } from '../port.js';
 import type { Field } from '../schema/layout.js';
 import type { ComplexType, SchemaType } from '../schema/model.js';
-import type { Decoder } from './decoder.js';
-import type { Read } from './reading.js';
+import type { Decoder } from './read/decoder.js';
+import type { Read } from './read/reading.js';
 
 /** What `read` gives for an element that turns out to be no item. */
-export const NO_ITEM = Symbol('no item');
+const NO_ITEM = Symbol('no item');
 
 /** The elements to stream, and how to read each. */
 export interface Items {
@@ -62,6 +62,12 @@ export function itemsAt(output: MessageModel | undefined, keys: string, decoder:
       return NO_ITEM;
     },
   };
+}
+
+export async function* onlyItems<Item>(
+  records: Promise<AsyncIterable<unknown>>,
+): AsyncGenerator<Item, void, undefined> {
+  for await (const record of await records) if (record !== NO_ITEM) yield record as Item;
 }
 
 function refuse(problem: string): never {

@@ -118,6 +118,7 @@ test('each branch of a choice has its own declaration', async () => {
   );
   expect(await write({ Power: 40 })).toBe('<Power>40</Power><Unit>kWh</Unit>');
   expect(await read('<Power>40</Power><Unit/>')).toEqual({ Power: 40, Unit: 'kWh' });
+  expect(await read('<Unit/><Power>40</Power>')).toMatchObject({ Unit: 'kWh' });
   await expect(write({ Gas: 9, Unit: 'kWh' })).rejects.toThrow('fixes this value as "m3"');
   await expect(write({ Wood: 1 })).rejects.toThrow('Op.Unit: This element is required');
 });
@@ -170,4 +171,11 @@ test('of overloads with the same keys, the first that takes the values is called
   await expect(send(true)).rejects.toThrow(
     /^find\.in0: Expected an integer.* Nor does it fit the other overloads: find#2\.$/,
   );
+});
+
+test('a default is not added where the given elements fill the rounds of a group', async () => {
+  const { write } = await typeWith(
+    '<choice minOccurs="2" maxOccurs="2"><element name="a" type="int" maxOccurs="2" default="0"/></choice>',
+  );
+  expect(await write({ a: [1, 2] })).toBe('<a>1</a><a>2</a>');
 });

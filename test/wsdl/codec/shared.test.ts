@@ -60,6 +60,23 @@ describe('SOAP encoding', () => {
     );
   });
 
+  test('an exact output keeps a cycle through an element that the schema lacks', async () => {
+    const { client, answer, echo } = await typeWith(sequence('a:t:Node'), NODE, {
+      use: 'encoded',
+      options: { exact: true },
+    });
+    answer('<t:Op><a href="#x"/></t:Op><m id="x" xsi:type="t:Node"><n>1</n><tied href="#x"/></m>');
+    const output = await client.invoke('Op', { a: { n: 0 } });
+    expect(output).toEqual({ a: { $id: '1', $type: 'Node', n: 1, $unknown: [{ tied: { $ref: '1' } }] } });
+    expect(await echo(output)).toEqual(output);
+  });
+
+  test("an array among a struct's members goes back as an array", async () => {
+    const { read, echo } = await typeWith(sequence('a:anyType?'), '', { use: 'encoded' });
+    const output = await read('<a><one enc:arrayType="xs:int[1]"><i>1</i></one></a>');
+    expect(await echo(output)).toEqual({ a: { one: [1] } });
+  });
+
   test('what each level shares twice is decoded once', async () => {
     const pair = `<complexType name="Pair">${sequence('a:t:Pair?', 'b:t:Pair?')}</complexType>`;
     const { client, answer } = await typeWith(sequence('a:t:Pair?'), pair, { use: 'encoded' });

@@ -1,0 +1,72 @@
+// Reads SOAP-ENC arrays.
+import { itemsOf } from '../../../mapping/encoded.js';
+import { Misfit } from '../../../mapping/misfit.js';
+import type { FlatTree } from '../../../xml/tree/flat.js';
+import { elementAt } from '../../../xml/tree/tree.js';
+import type { QName } from '../../../xml/values/names.js';
+import { ANY_TYPE, type ArrayType } from '../../schema/model.js';
+import { typeNamed } from '../values/forms.js';
+import type { Decoder } from './decoder.js';
+import { type DecodingScope, located, recall, remember, resolveName } from './reading.js';
+
+/** What an array says of itself. `xsd:int[][2,3]` has the ranks `[]` and the sizes 2 and 3. */
+export interface Announcement {
+  readonly item: QName | undefined;
+  readonly ranks: string;
+  readonly sizes: readonly number[];
+}
+
+/** With `items`, it fills that array, and whether the element is shared is the caller's concern. */
+export type ReadArray = (tree: FlatTree, node: number, scope: DecodingScope, items?: unknown[]) => unknown;
+
+export function arrayReader({ item, dimensions = 1 }: ArrayType, decoder: Decoder): ReadArray {
+  const readItem = decoder.reader({ type: item });
+  const read: ReadArray = (tree, node, scope, given) => {
+    const earlier = given ? undefined : recall(read, tree, node, scope);
+    if (earlier) return earlier;
+    const items = given ?? remember(read, tree, node, scope, [] as unknown[]);
+    const announced = announcementOf(tree, node);
+    // Where the schema says nothing of the items, the array itself may.
+    const type = item === ANY_TYPE && !announced.ranks && announced.item && typeNamed(announced.item, decoder.schema);
+    const readUntyped = type ? decoder.reader({ type: type.name }) : undefined;
+    for (const { index: child } of itemsOf(elementAt(tree, node))) {
+      try {
+        items.push((readUntyped && tree.xsi(child, 'type') === undefined ? readUntyped : readItem)(tree, child, scope));
+      } catch (error) {
+        throw located(error, tree, child, items.length);
+      }
+    }
+    if (items.length > 0 && Math.max(dimensions, announced.sizes.length) > 1) {
+      for (const row of inRows(items.splice(0), announced.sizes)) items.push(row);
+    }
+    return items;
+  };
+  return read;
+}
+
+export function announcementOf(tree: FlatTree, node: number): Announcement {
+  const attributes = tree.attributes(node).filter(({ name }) => name.namespace !== '');
+  const [shape, itemType, size] = ['arrayType', 'itemType', 'arraySize'].map(
+    (localName) => attributes.find(({ name }) => name.localName === localName)?.value,
+  );
+  const [written = itemType, ...brackets] = shape?.split(/(?=\[)/) ?? [];
+  return {
+    item: written ? resolveName(written, tree, node) : undefined,
+    ranks: brackets.slice(0, -1).join(''),
+    sizes: ((brackets.at(-1) ?? size)?.match(/\d+/g) ?? []).map(Number),
+  };
+}
+
+/** The items of an array of several dimensions, which come row after row, as nested arrays. */
+function inRows(items: unknown[], sizes: readonly number[]): unknown[] {
+  if (sizes.length < 2 || sizes.length > 32 || sizes.reduce((product, size) => product * size) !== items.length) {
+    throw new Misfit(`its ${items.length} items do not fill the dimensions that it announces`);
+  }
+  return sizes
+    .slice(1)
+    .reduceRight(
+      (cells, size) =>
+        Array.from({ length: cells.length / size }, (_, row) => cells.slice(row * size, (row + 1) * size)),
+      items,
+    );
+}

@@ -1,0 +1,66 @@
+// Writes the elements that no declaration describes: those of a wildcard, and those that the schema lacks.
+import { XmlNode } from '../../../mapping/node.js';
+import { raw } from '../../../soap/body/markup.js';
+import { XmlValue } from '../../../soap/body/value.js';
+import type { ElementForm } from '../../../soap/body/xml-form.js';
+import { isPrefix } from '../../../xml/values/names.js';
+import type { OutElement } from '../../../xml/write/element.js';
+import type { Field } from '../../schema/layout.js';
+import type { ComplexType } from '../../schema/model.js';
+import type { Schema } from '../../schema/schema.js';
+import { localNamespaceOf, openForm, wildcardNamespace } from '../values/forms.js';
+import { type Fill, isRecord, kindOfValue, type Output } from './output.js';
+
+/** Names without a namespace go in the service's, if the wildcard allows that. */
+export function wildcardAppender(wildcard: Field, schema: Schema): Fill {
+  return (parent, value, out) => {
+    if (appendReady(parent, value, out)) return;
+    const { dialect } = out.writer;
+    const allowed = wildcardNamespace(wildcard, dialect.namespace);
+    const homeless =
+      allowed === undefined && isRecord(value) ? Object.keys(value).find(isHomelessIn(value)) : undefined;
+    if (homeless !== undefined) {
+      out.fail(`The schema wants this in another namespace. Name one, as in "{urn:example}${homeless}".`, homeless);
+    }
+    const namespace = allowed ?? dialect.namespace;
+    const isKin = dialect.qualified || namespace !== dialect.namespace;
+    appendBuilt(parent, value, openForm(schema, namespace, isKin ? namespace : ''), out);
+  };
+}
+
+/** Names without a namespace go where the type's own elements do. */
+export function unknownAppender(type: ComplexType, schema: Schema): Fill {
+  return (parent, value, out) => {
+    if (!appendReady(parent, value, out))
+      appendBuilt(parent, value, openForm(schema, localNamespaceOf(type, schema)), out);
+  };
+}
+
+/** Appends a node or XML text, and says whether the value was one. Only elements can stand here, so a string is XML. */
+export function appendReady(parent: OutElement, value: unknown, out: Output): boolean {
+  if (!(value instanceof XmlNode || (typeof value === 'string' && /^\s*<.*>\s*$/s.test(value)))) return false;
+  const { form } = out.writer;
+  out.writer.form = undefined;
+  raw(String(value)).fill(parent, out.writer);
+  out.writer.form = form;
+  return true;
+}
+
+function appendBuilt(parent: OutElement, value: unknown, form: ElementForm, out: Output): void {
+  if (!isRecord(value) && !(value instanceof XmlValue) && typeof value !== 'function') {
+    out.fail(`Expected elements, as an object, a node or XML, but got ${kindOfValue(value)}.`);
+  }
+  const outer = out.writer.form;
+  out.writer.form = form;
+  out.writer.fill(parent, value);
+  out.writer.form = outer;
+}
+
+function isHomelessIn(members: Readonly<Record<string, unknown>>): (key: string) => boolean {
+  const isHomeless = (item: unknown): boolean =>
+    item !== undefined &&
+    typeof item !== 'function' &&
+    !(item instanceof XmlValue) &&
+    !(isRecord(item) && '@xmlns' in item);
+  return (key) => isPrefix(key) && [members[key]].flat().some(isHomeless);
+}
