@@ -3,7 +3,7 @@ import { ValidationError } from '../common/errors.js';
 import { listOf } from '../common/near-names.js';
 import { redactUrl } from '../common/secrets.js';
 import { asksForSecurity } from '../soap/policy.js';
-import { NO_SCOPE } from '../wsdl/codec/read-text.js';
+import { NO_SCOPE } from '../wsdl/codec/read/reading.js';
 import type { LoadedPort } from '../wsdl/load/ports.js';
 import { type Outline, outlineOf } from '../wsdl/outline.js';
 import { policyNotes } from '../wsdl/policy/words.js';

@@ -1,6 +1,7 @@
 import { localNameOf } from '../xml/values/names.js';
-import { arrange, isEmptiable, Misarrangement } from './codec/arrange.js';
-import { type DecodingScope, NO_SCOPE, textReader } from './codec/read-text.js';
+import { type DecodingScope, NO_SCOPE } from './codec/read/reading.js';
+import { textReader } from './codec/read/text.js';
+import { arrange, isEmptiable, Misarrangement } from './codec/values/arrange.js';
 import type { MessageModel } from './port.js';
 import { INTEGER_RANGES, kindOf, type ValueKind } from './schema/builtins.js';
 import { type Field, ORDER_KEY, TEXT_KEY, type Term, TYPE_KEY } from './schema/layout.js';

@@ -1,4 +1,4 @@
-import { asTree, isContainer } from '../../wsdl/codec/shared.js';
+import { asTree, isContainer } from '../../wsdl/codec/values/shared.js';
 import { writeBytes, writeDouble } from '../../xml/values/values.js';
 
 /** How many objects a value may gain by having its shared ones written out in each place. */

@@ -1,5 +1,5 @@
 import { ValidationError } from '../../common/errors.js';
-import { Conversions } from '../codec/conversions.js';
+import { Conversions } from '../codec/values/conversions.js';
 import type { Name } from '../schema/model.js';
 import type { Schema } from '../schema/schema.js';
 import { propertyName, stringLiteral } from './syntax.js';

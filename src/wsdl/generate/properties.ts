@@ -1,5 +1,5 @@
 import { listOf } from '../../common/near-names.js';
-import { fieldKeys } from '../codec/conversions.js';
+import { fieldKeys } from '../codec/values/conversions.js';
 import { ANY_KEY, type Field, ORDER_KEY, OTHER_ATTRIBUTES_KEY, TEXT_KEY, type Term } from '../schema/layout.js';
 import {
   type ComplexType,

@@ -1,5 +1,5 @@
 import { localNameOf } from '../../xml/values/names.js';
-import { typeKeys } from '../codec/conversions.js';
+import { typeKeys } from '../codec/values/conversions.js';
 import { isApacheMap } from '../schema/apache.js';
 import { isNativeInExact, kindOf } from '../schema/builtins.js';
 import {

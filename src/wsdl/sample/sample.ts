@@ -1,7 +1,8 @@
 import { localNameOf } from '../../xml/values/names.js';
 import { escapeAttribute } from '../../xml/write/escape.js';
-import { arrange, Misarrangement } from '../codec/arrange.js';
-import { type DecodingScope, NO_SCOPE, textReader } from '../codec/read-text.js';
+import { type DecodingScope, NO_SCOPE } from '../codec/read/reading.js';
+import { textReader } from '../codec/read/text.js';
+import { arrange, Misarrangement } from '../codec/values/arrange.js';
 import type { MessageModel } from '../port.js';
 import { kindOf } from '../schema/builtins.js';
 import { type FieldTerm, ORDER_KEY, TEXT_KEY, type Term, TYPE_KEY } from '../schema/layout.js';

@@ -1,5 +1,6 @@
 import { Misfit } from '../../mapping/misfit.js';
-import { NO_SCOPE, textReader } from '../codec/read-text.js';
+import { NO_SCOPE } from '../codec/read/reading.js';
+import { textReader } from '../codec/read/text.js';
 import { INTEGER_RANGES, kindOf, type ValueKind } from '../schema/builtins.js';
 import { type Facets, isTextType, type Name, type SimpleType, type TextType } from '../schema/model.js';
 import type { Schema } from '../schema/schema.js';

@@ -1,5 +1,5 @@
 import { ValidationError } from '../../../common/errors.js';
-import { isRecord } from '../../../wsdl/codec/output.js';
+import { isRecord } from '../../../wsdl/codec/write/output.js';
 import { exactNumber } from '../../client/input.js';
 import type { Shape } from '../../client/shape.js';
 import type { BatchFlags } from '../flags.js';
