@@ -189,6 +189,8 @@ test('a reply cannot make unbounded work', async () => {
   await expect(ask(draftReply({ security: keys.join(''), body: amount.data }))).rejects.toThrow(
     /over 256 encrypted keys/,
   );
+  const some = draftReply({ security: keys.slice(0, 17).join(''), body: amount.data });
+  await expect(ask(some)).rejects.toThrow(/one part has over 16 keys/);
   let body = BALANCE;
   for (let layer = 0; layer < 9; layer += 1) body = sealed(body).withOwnKey;
   await expect(ask(plainReply(body))).rejects.toThrow(/over 8 layers/);

@@ -11,7 +11,7 @@ export interface DerValue {
 }
 
 /** The values that stand side by side in these bytes. Throws a `RangeError` if a length is cut off. */
-export function readDer(bytes: Buffer): DerValue[] {
+function readDer(bytes: Buffer): DerValue[] {
   const values: DerValue[] = [];
   for (let at = 0; at < bytes.length; ) {
     const first = bytes.readUInt8(at + 1);

@@ -1,6 +1,8 @@
 import type { asn1, pkcs12 } from 'node-forge';
 import packages from '../../common/packages.cjs';
 
+const forge = packages.forge as () => typeof import('node-forge');
+
 /** The DER of what a PKCS#12 file holds. Keys are in PKCS#8. */
 export interface Pkcs12Contents {
   readonly keys: Buffer[];
@@ -21,7 +23,7 @@ export function isPkcs12(bytes: Buffer): boolean {
  * own, without the MAC. A wrong passphrase still shows: nothing decrypts.
  */
 export function sectionsOf(file: Buffer): ((passphrase: string) => Pkcs12Contents)[] {
-  const { asn1 } = packages.forge();
+  const { asn1 } = forge();
   const [version, content] = itemsOf(asn1.fromDer(file.toString('latin1'), false)) as [asn1.Asn1, asn1.Asn1];
   const [type, wrapper] = itemsOf(content) as [asn1.Asn1, asn1.Asn1];
   return itemsOf(asn1.fromDer(octetsOf(wrapper), false)).map((section) => (passphrase) => {
@@ -29,7 +31,7 @@ export function sectionsOf(file: Buffer): ((passphrase: string) => Pkcs12Content
     const octets = asn1.create(asn1.Class.UNIVERSAL, asn1.Type.OCTETSTRING, false, alone);
     const ownFile = sequence([version, sequence([type, asn1.create(asn1.Class.CONTEXT_SPECIFIC, 0, true, [octets])])]);
     const bags = open(ownFile, passphrase).safeContents.flatMap(({ safeBags }) => safeBags);
-    const isCertificate = (bag: pkcs12.Bag): boolean => bag.type === packages.forge().pki.oids.certBag;
+    const isCertificate = (bag: pkcs12.Bag): boolean => bag.type === forge().pki.oids.certBag;
     return {
       keys: bags.filter((bag) => !isCertificate(bag)).map(keyIn),
       certificates: bags.filter(isCertificate).map(certificateIn),
@@ -38,7 +40,7 @@ export function sectionsOf(file: Buffer): ((passphrase: string) => Pkcs12Content
 }
 
 function open(file: asn1.Asn1, passphrase: string): pkcs12.Pkcs12Pfx {
-  const { pkcs12 } = packages.forge();
+  const { pkcs12 } = forge();
   try {
     return pkcs12.pkcs12FromAsn1(file, false, passphrase);
   } catch {
@@ -49,24 +51,20 @@ function open(file: asn1.Asn1, passphrase: string): pkcs12.Pkcs12Pfx {
 
 /** node-forge takes RSA keys apart, and leaves others as they are. */
 function keyIn({ key, asn1 }: pkcs12.Bag): Buffer {
-  const { pki } = packages.forge();
+  const { pki } = forge();
   return derOf(key ? pki.wrapRsaPrivateKey(pki.privateKeyToAsn1(key)) : asn1);
 }
 
 function certificateIn({ cert, asn1 }: pkcs12.Bag): Buffer {
   if (!cert) return derOf(asn1);
-  const [signed, , signature] = itemsOf(packages.forge().pki.certificateToAsn1(cert)) as [
-    asn1.Asn1,
-    unknown,
-    asn1.Asn1,
-  ];
+  const [signed, , signature] = itemsOf(forge().pki.certificateToAsn1(cert)) as [asn1.Asn1, unknown, asn1.Asn1];
   // It spells the parameters of RSA-PSS in its own way, which would change the thumbprint. The signed part repeats them.
   const algorithm = itemsOf(signed).find(({ tagClass, constructed }) => tagClass === 0 && constructed) as asn1.Asn1;
   return derOf(sequence([signed, algorithm, signature]));
 }
 
 function sequence(items: asn1.Asn1[]): asn1.Asn1 {
-  const { asn1 } = packages.forge();
+  const { asn1 } = forge();
   return asn1.create(asn1.Class.UNIVERSAL, asn1.Type.SEQUENCE, true, items);
 }
 
@@ -80,5 +78,5 @@ function octetsOf({ value }: asn1.Asn1): string {
 }
 
 function derOf(value: asn1.Asn1): Buffer {
-  return Buffer.from(packages.forge().asn1.toDer(value).getBytes(), 'latin1');
+  return Buffer.from(forge().asn1.toDer(value).getBytes(), 'latin1');
 }

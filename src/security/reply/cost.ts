@@ -1,3 +1,5 @@
+import { tokensIn } from '../../soap/encrypted.js';
+import { childrenThat } from '../../soap/find.js';
 import type { Bindings, XmlElement } from '../../xml/tree/tree.js';
 import { tooCostly } from './errors.js';
 
@@ -6,8 +8,8 @@ export const MAX_NAMES = 1000;
 /** That form may repeat a namespace on every node that uses it, so a small reply could keep a hash busy for minutes. */
 const MAX_EXCESS_CHARACTERS = 100_000_000;
 const USUAL_NAMESPACE_LENGTH = 256;
-/** The Header is looked at element by element. */
-const MAX_HEADER_NODES = 100_000;
+/** An object is made for each. */
+const MAX_BLOCKS = 100_000;
 
 /** Refuses a reply that is within the reader's limits and would still stall its own verification. */
 export function refuseCostly({ tree, index }: XmlElement): void {
@@ -31,7 +33,12 @@ export function refuseCostly({ tree, index }: XmlElement): void {
   visit(index, undefined, 0);
 }
 
-/** Nodes are numbered in the order in which they are read, so the Body's number counts those before it. */
-export function refuseHugeHeader(body: XmlElement): void {
-  if (body.index > MAX_HEADER_NODES) throw tooCostly(`its Header has over ${MAX_HEADER_NODES} elements and attributes`);
+export function refuseHugeHeader(header: XmlElement | undefined): void {
+  let count = 0;
+  const countOne = (): false => {
+    if (++count > MAX_BLOCKS) throw tooCostly(`its Header has over ${MAX_BLOCKS} blocks and tokens`);
+    return false;
+  };
+  childrenThat(header, countOne);
+  tokensIn(header, countOne);
 }

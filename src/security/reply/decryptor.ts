@@ -56,7 +56,7 @@ export class Decryptor {
 
   /** Takes in the keys and lists of the reply as it now reads. */
   note({ header, body }: EnvelopeParts): void {
-    refuseHugeHeader(body);
+    refuseHugeHeader(header);
     this.hadPlainBody ??= hasPlainChild(body);
     for (const token of tokensIn(header)) {
       if (token.is(XENC_NS, 'EncryptedKey')) this.#ring.add(token);

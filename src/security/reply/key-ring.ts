@@ -9,6 +9,8 @@ import { readWrappedKey, unwrap, type WrappedKey } from './wrapped-key.js';
 
 /** Each costs an RSA operation before anything is known of the sender. */
 const MAX_KEYS = 256;
+/** Each is tried on the whole part. */
+const MAX_KEYS_OF_PART = 16;
 
 /** The keys that one reply carries. They are remembered, because verifying removes them from it. */
 export class KeyRing {
@@ -25,8 +27,8 @@ export class KeyRing {
 
   add(element: XmlElement): void {
     const read = readWrappedKey(element, this.cipherValueOf(element));
-    const key = this.#inHeader.get(nameOf(read)) ?? read;
-    this.#inHeader.set(nameOf(key), key);
+    const key = this.#inHeader.get(fingerprintOf(read)) ?? read;
+    this.#inHeader.set(fingerprintOf(key), key);
     if (this.#inHeader.size > MAX_KEYS) throw tooManyKeys();
     for (const id of [...idsOf(element), ...listedIds(element)])
       this.#byId.set(id, (this.#byId.get(id) ?? new Set()).add(key));
@@ -41,12 +43,14 @@ export class KeyRing {
       ...own.map((element) => readWrappedKey(element, this.cipherValueOf(element))),
       ...new Set([...links, ...ids].flatMap((id) => [...(this.#byId.get(id) ?? [])])),
     ];
-    return named.length > 0 ? named : [...this.#inHeader.values()];
+    const candidates = named.length > 0 ? named : [...this.#inHeader.values()];
+    if (candidates.length > MAX_KEYS_OF_PART) throw tooCostly(`one part has over ${MAX_KEYS_OF_PART} keys`);
+    return candidates;
   }
 
   /** What a wrapped key may hold, which is nothing if it is for another recipient. Or why it cannot be tried. */
   open(wrapped: WrappedKey): Buffer[] | SecurityError {
-    const name = nameOf(wrapped);
+    const name = fingerprintOf(wrapped);
     if (!this.#unwrapped.has(name) && this.#unwrapped.size >= MAX_KEYS) throw tooManyKeys();
     const keys =
       this.#unwrapped.get(name) ?? orRefusal(() => this.privateKeys.flatMap((key) => unwrap(wrapped, key) ?? []));
@@ -55,7 +59,7 @@ export class KeyRing {
   }
 }
 
-function nameOf({ value }: WrappedKey): string {
+function fingerprintOf({ value }: WrappedKey): string {
   return Buffer.from(value?.subarray(0, 64) ?? []).toString('base64');
 }
 

@@ -39,7 +39,7 @@ export class SignedReply {
     const header = children[0]?.is(namespace, 'Header') ? children[0] : undefined;
     const [body, extra] = children.slice(header ? 1 : 0);
     if (!body?.is(namespace, 'Body') || extra) throw rearranged('its Envelope is not one Header and then one Body');
-    refuseHugeHeader(body);
+    refuseHugeHeader(header);
     this.parts = { version, envelope, header, body };
     this.blocks = header?.elements() ?? [];
     this.tokens = tokensIn(header);
