@@ -13,7 +13,8 @@ export = {
   fastXmlParser: once((): typeof import('fast-xml-parser', { with: { 'resolution-mode': 'import' }}) =>
     require('fast-xml-parser'),
   ),
-  forge: once((): typeof import('node-forge') => require('node-forge')),
+  // Users do not have its declarations, which are a package of their own.
+  forge: once((): unknown => require('node-forge')),
   iconv: once((): typeof import('iconv-lite') => require('iconv-lite')),
   kerberos: once((): unknown => {
     // Bundlers let an optional peer be absent only where it is required within `try`.
