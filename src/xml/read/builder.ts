@@ -17,7 +17,8 @@ import {
 import { expandedName } from '../values/names.js';
 import { ATTRIBUTE_WEIGHT, DEFAULT_MAX_DEPTH, DEFAULT_MAX_NODES, tooDeep, tooManyNodes } from './limits.js';
 import { errorAtElement } from './mistakes.js';
-import { BadName, NameTable } from './name-table.js';
+import { NameTable } from './name-table.js';
+import { BadName } from './scopes.js';
 import type { Spelling } from './spelling.js';
 
 /** Up to this many attributes, comparing each pair is the quicker way to find a repeat. */
@@ -100,7 +101,7 @@ export class TreeBuilder {
     }
     this.#declarations = undefined;
     this.#attributeCount = 0;
-    tree.set(node, SCOPE, this.#names.scope);
+    tree.set(node, SCOPE, this.#names.scopeId());
     this.current = node;
     this.#previous = 0;
     this.depth += 1;
@@ -111,7 +112,7 @@ export class TreeBuilder {
     const { tree, current } = this;
     const parent = tree.get(current, PARENT);
     this.#finish(current, flags, contentEnd, end);
-    if (tree.get(current, SCOPE) !== tree.get(parent, SCOPE)) this.#names.leave();
+    if (tree.bindings(current) !== tree.bindings(parent)) this.#names.leave();
     this.current = parent;
     this.depth -= 1;
   }

@@ -38,11 +38,22 @@ export const LEADS_BACK = 32;
 /** A streamed record, whose surroundings are not to be read. */
 export const CUT_OFF = 64;
 
-const FIRST_CAPACITY = 32;
+const FIRST_CELLS = 32 * WIDTH;
+const TABLES_PER_SLAB = 16;
+
+let slab = new Int32Array(0);
+let slabUsed = 0;
+
+/** Small replies share an allocation, since one each would be a good part of their cost. */
+function firstCells(): Int32Array {
+  if (slabUsed === slab.length) [slab, slabUsed] = [new Int32Array(TABLES_PER_SLAB * FIRST_CELLS), 0];
+  slabUsed += FIRST_CELLS;
+  return slab.subarray(slabUsed - FIRST_CELLS, slabUsed);
+}
 
 /** The table, and what its cells point at. */
 export class Rows {
-  cells = new Int32Array(FIRST_CAPACITY * WIDTH);
+  cells = firstCells();
   size = 1;
   readonly names: XmlName[] = [NO_NAME];
   readonly scopes: Bindings[] = [];
