@@ -6,7 +6,7 @@ import { serve } from '../support/server.js';
 import { answering, array, echo, member, read, response, struct } from './support.js';
 
 const seed = 20310405;
-const awkward = ['&', '<', ']]>', '&lt;', '&#65;', '\r\n', '\r', ' ', '\u0085', '\u2028', '007', 'x'.repeat(300)];
+const awkward = ['&', '<', ']]>', '&lt;', '&#65;', '\r\n', '\r', ' ', '\u0085', '\u2028', '007', 'x'.repeat(2100)];
 const character = fc.string({ unit: 'binary', maxLength: 3 }).map((text) => text.replace(/[\p{Cc}\uFFFE\uFFFF]/gu, ''));
 const text = fc.string({ unit: fc.oneof(character, fc.constantFrom(...awkward)) });
 const name = fc.oneof(text, fc.constantFrom('__proto__', 'constructor', 'toString', 'faultCode'));

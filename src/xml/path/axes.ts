@@ -1,12 +1,16 @@
 // The downward axes of full XPath, which treat references as simple paths do.
 import { compareOrder, type Ordered, ViewNode } from './view.js';
 
-/** In document order. It does not follow a reference back, and in a dense graph looks into a shared element once. */
-export function descendants(top: ViewNode): ViewNode[] {
+/**
+ * In document order; with `parentsOnly`, those that have child elements. It does not follow a reference back, and in
+ * a dense graph looks into a shared element once.
+ */
+export function descendants(top: ViewNode, parentsOnly = false): ViewNode[] {
   const found: ViewNode[] = [];
   const entered = top.tree.links?.isDense ? new Set([top.origin]) : undefined;
   const visit = (parent: ViewNode): void => {
     for (const node of parent.children) {
+      if (parentsOnly && (typeof node.item === 'string' || node.tree.firstChild(node.item) === 0)) continue;
       found.push(node);
       if (node.leadsBack || (node.origin !== 0 && entered?.has(node.origin))) continue;
       entered?.add(node.origin);

@@ -96,37 +96,48 @@ function evaluatePath({ filter, filterPredicates = [], locationPath }: PathExpre
   let nodes = start ? filtered(start.nodeset().nodes, filterPredicates, context, false) : [outer.contextNode];
   if (locationPath?.absolute) nodes = [PathExpr.getRoot(context, nodes)];
   let isSearching = false;
-  for (const step of locationPath?.steps ?? []) {
+  const steps = locationPath?.steps ?? [];
+  for (const [index, step] of steps.entries()) {
     const axis = Step.STEPNAMES[step.axis] ?? '';
     const goesDown = axis === 'child' || axis.startsWith('descendant');
-    nodes = applyStep(step, axis, isSearching && goesDown ? withoutRepeats(nodes, true) : nodes, context);
+    const from = isSearching && goesDown ? withoutRepeats(nodes, true) : nodes;
+    nodes = applyStep(step, axis, steps[index + 1], from, context);
     isSearching ||= axis.startsWith('descendant');
     if (isSearching) nodes = withoutRepeats(nodes, false);
   }
   return nodeSet(nodes);
 }
 
-function applyStep(step: Step, axis: string, from: readonly Ordered[], context: Context): Ordered[] {
+function applyStep(
+  step: Step,
+  axis: string,
+  next: Step | undefined,
+  from: readonly Ordered[],
+  context: Context,
+): Ordered[] {
   const isReverse = /^(?:ancestor|preceding)/.test(axis);
   const reached = (node: Ordered): Ordered[] =>
-    filtered(onAxis(step, axis, node, context), step.predicates, context, isReverse);
+    filtered(onAxis(step, axis, next, node, context), step.predicates, context, isReverse);
   if (from.length === 1 && from[0]) return reached(from[0]);
   const found = new Set<Ordered>();
-  for (const node of from) for (const next of reached(node)) found.add(next);
+  for (const node of from) for (const other of reached(node)) found.add(other);
   return [...found];
 }
 
-function onAxis(step: Step, axis: string, node: Ordered, context: Context): Ordered[] {
-  const { PathExpr, NodeTest } = xpath();
+function onAxis(step: Step, axis: string, next: Step | undefined, node: Ordered, context: Context): Ordered[] {
+  const { PathExpr, NodeTest, Step } = xpath();
   if (!(node instanceof ViewNode && (axis === 'child' || axis.startsWith('descendant')))) {
     return PathExpr.applyStep(step, context, node);
   }
   const matches = (other: ViewNode): boolean => step.nodeTest.matches(other, context);
   if (axis === 'child') return node.children.filter(matches);
   if (axis === 'descendant') return descendants(node).filter(matches);
+  if (step.nodeTest.type !== NodeTest.NODE || step.predicates.length > 0) {
+    return [node, ...descendants(node)].filter(matches);
+  }
   // This is what `//` stands for, and the step after it must not go back through a reference either.
-  if (step.nodeTest.type === NodeTest.NODE) return [node, ...descendants(node).filter(({ leadsBack }) => !leadsBack)];
-  return [node, ...descendants(node)].filter(matches);
+  const seeksElements = next && Step.STEPNAMES[next.axis] === 'child' && next.nodeTest.type <= NodeTest.NAMETESTQNAME;
+  return [node, ...descendants(node, seeksElements).filter(({ leadsBack }) => !leadsBack)];
 }
 
 function filtered(

@@ -4,6 +4,7 @@ import { detach, flatten } from '../../common/flatten.js';
 import type { FlatTree } from '../tree/flat.js';
 import { COMMENT, CUT_OFF, INSTRUCTION, STORED } from '../tree/rows.js';
 import { elementAt, type XmlElement } from '../tree/tree.js';
+import { MAX_INTERNED_LENGTH } from '../values/names.js';
 import { type ReadOptions, TreeBuilder } from './builder.js';
 import { LeadingBlanks } from './leading-blanks.js';
 import { errorAt } from './mistakes.js';
@@ -47,6 +48,7 @@ export class TreeReader {
   /** Absent in a fragment, whose blanks are text. */
   readonly #blanks: LeadingBlanks | undefined;
   #builder: TreeBuilder;
+  #latest = spellingOf('', false);
   #text = '';
   #unflattened = 0;
   /** Where the latest tag, CDATA section or remark ended. */
@@ -132,7 +134,10 @@ export class TreeReader {
   #open(qualified: string): void {
     const builder = this.#builder;
     this.#markupEnd = this.position;
-    builder.open(spellingOf(qualified, false), this.#takeText(), this.#markupEnd);
+    const latest = this.#latest;
+    this.#latest = latest.following?.qualified === qualified ? latest.following : spellingOf(qualified, false);
+    if (qualified.length <= MAX_INTERNED_LENGTH) latest.following = this.#latest;
+    builder.open(this.#latest, this.#takeText(), this.#markupEnd);
     this.#listener?.opened(elementAt(builder.tree, builder.current), builder.depth);
   }
 

@@ -1,5 +1,5 @@
 import type { XmlName } from '../tree/names.js';
-import { intern, isQualifiedName, localNameOf, MAX_INTERNED_LENGTH, prefixOf } from '../values/names.js';
+import { intern, isQualifiedName, MAX_INTERNED_LENGTH } from '../values/names.js';
 
 /** Keeps an endless supply of new names from filling the memory. */
 const MAX_REMEMBERED = 10_000;
@@ -13,7 +13,7 @@ export class Spelling {
   readonly prefix: string;
   readonly localName: string;
   /** Its code units, unless it is too long for the scanner. */
-  readonly codes: readonly number[];
+  readonly codes: number[];
   readonly isLegal: boolean;
   readonly isDeclaration: boolean;
 
@@ -27,15 +27,19 @@ export class Spelling {
   child: Spelling | undefined;
   attribute: Spelling | undefined;
   next: Spelling | undefined;
+  /** The start tag that saxes reported after it last time. */
+  following: Spelling | undefined;
 
   constructor(
     written: string,
     readonly isAttribute: boolean,
   ) {
     this.qualified = intern(written);
-    this.prefix = intern(prefixOf(written));
-    this.localName = intern(localNameOf(written));
-    this.codes = written.length > MAX_INTERNED_LENGTH ? [] : written.split('').map((unit) => unit.charCodeAt(0));
+    const colon = written.indexOf(':');
+    this.prefix = colon < 0 ? '' : intern(written.slice(0, colon));
+    this.localName = colon < 0 ? this.qualified : intern(written.slice(colon + 1));
+    this.codes = new Array(written.length > MAX_INTERNED_LENGTH ? 0 : written.length);
+    for (let at = 0; at < this.codes.length; at += 1) this.codes[at] = written.charCodeAt(at);
     this.isLegal = isQualifiedName(written);
     this.isDeclaration = isAttribute && (written === 'xmlns' || (this.prefix === 'xmlns' && this.localName !== ''));
   }

@@ -45,7 +45,7 @@ export interface TreeLinks {
 export class FlatTree extends Rows {
   links: TreeLinks | undefined;
   /** The objects that have been made for its nodes. */
-  objects: Map<number, object> | undefined;
+  readonly objects: object[] = [];
 
   /** ELEMENT, which the document is too, ATTRIBUTE, COMMENT or INSTRUCTION. */
   kind(node: number): number {

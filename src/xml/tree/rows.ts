@@ -98,7 +98,9 @@ export class Rows {
   /** The rest of a document is usually like its start, so a few steps reach the right size. */
   #grow(position: number): void {
     const expected = position > 0 ? (1.1 * this.source.length) / position : 0;
-    const cells = new Int32Array(Math.ceil(this.size * Math.min(Math.max(expected, 1.5), 16)) * WIDTH);
+    const cells = new Int32Array(
+      Math.ceil(this.size * Math.min(Math.max(expected, this.size < 1000 ? 6 : 1.5), 16)) * WIDTH,
+    );
     cells.set(this.cells);
     this.cells = cells;
   }

@@ -137,13 +137,8 @@ export class XmlElement {
 
 /** The one object that stands for an element. */
 export function elementAt(tree: FlatTree, node: number): XmlElement {
-  tree.objects ??= new Map();
-  let element = tree.objects.get(node) as XmlElement | undefined;
-  if (element === undefined) {
-    element = new XmlElement(tree, node);
-    tree.objects.set(node, element);
-  }
-  return element;
+  tree.objects[node] ??= new XmlElement(tree, node);
+  return tree.objects[node] as XmlElement;
 }
 
 /** The parent of a streamed record. It stands for the rest of the reply, which is not kept. */

@@ -46,6 +46,7 @@ export function expandedName({ namespace, localName }: QName): string {
 const MAX_INTERNED = 5000;
 export const MAX_INTERNED_LENGTH = 300;
 const interned = new Map<string, string>();
+let turnedAway = 0;
 
 /**
  * The one copy that V8 keeps of a property name. Two of those compare in one instruction, where pieces of a document
@@ -55,6 +56,8 @@ export function intern(text: string): string {
   let copy = interned.get(text);
   if (copy === undefined) {
     if (text.length > MAX_INTERNED_LENGTH) return detach(text);
+    // Interning is dear, and wasted on a flood of names that never come again.
+    if (interned.size >= MAX_INTERNED && ++turnedAway % (10 * MAX_INTERNED) > 0) return detach(text);
     if (interned.size >= MAX_INTERNED) interned.clear();
     [copy = text] = Object.keys({ __proto__: null, [text]: 0 });
     interned.set(copy, copy);

@@ -101,7 +101,7 @@ function build({ xml, aside }: SimpleRoot, builder: DocumentBuilder): RpcDocumen
 function invalidAt(tree: FlatTree, index: number, problem: string): ParseError {
   let element = tree.firstChild(0);
   for (let left = index; left > 0; left -= 1) {
-    let next = isDom(tree, element) ? 0 : tree.firstChild(element);
+    let next = isDom(tree.name(element)) ? 0 : tree.firstChild(element);
     for (; next === 0; element = tree.parent(element)) next = tree.nextSibling(element);
     element = next;
   }

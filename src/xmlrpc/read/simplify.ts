@@ -1,12 +1,11 @@
 import { detach, TextBuilder } from '../../common/flatten.js';
 import type { FlatItem, FlatTree } from '../../xml/tree/flat.js';
-import { ELEMENT } from '../../xml/tree/rows.js';
+import type { XmlName } from '../../xml/tree/names.js';
+import { ATTRIBUTE, CONTENT_START, ELEMENT } from '../../xml/tree/rows.js';
 import { withLineFeeds } from '../../xml/tree/unescape.js';
 
 /** fast-xml-parser collects text one character at a time, at 32 bytes each, so it is given none longer than this. */
-const LONG_TEXT = 256;
-/** A comment, CDATA, an instruction, an `ex:dom`, or a tag and text that are long. */
-const NOT_SIMPLE = new RegExp(`<(?:[!?]|[^<]{${LONG_TEXT}})|:dom`);
+const LONG_TEXT = 2048;
 const NOT_VERBATIM = /[&<\r]/;
 
 /** A root element in a form that fast-xml-parser reads safely. */
@@ -20,7 +19,7 @@ export interface SimpleRoot {
 export function simplify(tree: FlatTree): SimpleRoot {
   const { start, end } = tree.span(tree.firstChild(0));
   const written = tree.source.slice(start, end);
-  if (!NOT_SIMPLE.test(written)) return { xml: withLineFeeds(written) };
+  if (!written.includes('![') && isSimple(tree, end)) return { xml: withLineFeeds(written) };
 
   const aside: string[] = [];
   const xml = new TextBuilder();
@@ -41,14 +40,26 @@ export function simplify(tree: FlatTree): SimpleRoot {
   return { xml: xml.toString(), aside };
 }
 
+/** Whether it has no comment, instruction or `ex:dom`, and no long way from one start tag to the next. */
+function isSimple(tree: FlatTree, end: number): boolean {
+  let previous = 0;
+  for (let node = 1; node < tree.size; node += 1) {
+    if (tree.kind(node) === ATTRIBUTE) continue;
+    const at = tree.get(node, CONTENT_START);
+    if (tree.kind(node) !== ELEMENT || at - previous > LONG_TEXT) return false;
+    previous = at;
+  }
+  return end - previous <= LONG_TEXT && !tree.names.some(isDom);
+}
+
 /** Apache's `ex:dom` holds any markup, which is its value. */
-export function isDom(tree: FlatTree, element: number): boolean {
-  return tree.name(element).qualified.endsWith(':dom');
+export function isDom({ qualified }: XmlName): boolean {
+  return qualified.endsWith(':dom');
 }
 
 /** The child elements, and between them the texts, joined across comments. */
 function contentOf(tree: FlatTree, element: number): FlatItem[] {
-  if (isDom(tree, element)) {
+  if (isDom(tree.name(element))) {
     const { contentStart, contentEnd } = tree.span(element);
     return [detach(withLineFeeds(tree.source.slice(contentStart, contentEnd)))];
   }
