@@ -7,13 +7,16 @@ import { START } from '../xml/path/match.js';
 import { type Found, RecordSplitter } from '../xml/path/splitter.js';
 import type { SimplePath } from '../xml/path/steps.js';
 import { rootTagPattern } from '../xml/read/noise.js';
-import { type ReadListener, TreeReader } from '../xml/read/reader.js';
+import type { ReadListener } from '../xml/read/reader.js';
+import { RecordReader } from '../xml/read/records.js';
 import type { XmlElement } from '../xml/tree/tree.js';
 import type { SoapCall } from './call.js';
 import { isEncrypted, refuseEncryptedHeader, stillEncrypted } from './encrypted.js';
 import { bodyCountError, type EnvelopeParts, envelopeVersion, isFault } from './parts.js';
 import { ReferenceWatch } from './references/watch.js';
 
+/** Of the Body's children, among which a fault may be. */
+const PAYLOAD_DEPTH = 3;
 const ENVELOPE_TAG = rootTagPattern('Envelope');
 
 /** What is known once the root element has opened. */
@@ -29,7 +32,7 @@ export class EnvelopeStreamReader implements ReadListener {
   readonly #call: SoapCall;
   readonly #path: SimplePath;
   readonly #exchange: Answered;
-  readonly #reader: TreeReader;
+  readonly #reader: RecordReader;
   readonly #maxRecordSize: number;
   #root: Root | undefined;
   #header: XmlElement | undefined;
@@ -53,7 +56,7 @@ export class EnvelopeStreamReader implements ReadListener {
     this.#call = call;
     this.#path = path;
     this.#exchange = exchange;
-    this.#reader = new TreeReader(call.options, this);
+    this.#reader = new RecordReader(call.options, this, PAYLOAD_DEPTH + 1);
     this.#maxRecordSize = call.effective.maxResponseBytes ?? DEFAULT_MAX_RESPONSE_BYTES;
   }
 
@@ -115,7 +118,7 @@ export class EnvelopeStreamReader implements ReadListener {
           }),
         );
     }
-    const inBody = depth === 3 && this.#isInBody;
+    const inBody = depth === PAYLOAD_DEPTH && this.#isInBody;
     if (inBody) this.#openedInBody(element);
     if (this.#isFault) return;
     references.opened(element, inBody);

@@ -77,9 +77,7 @@ const outcome = await new SoapService({
   namespace: '',
 })
   .call('Op')
-  .then(
-    (reply) => `read ${reply.all('Row/Id', xs.int).length || reply.one('.', xs.string).length}`,
-    (error) => error.limit ?? error.name,
-  );
+  .then((reply) => `read ${reply.all('Row/Id', xs.int).length || reply.one('.', xs.node).text.length}`)
+  .catch((error) => error.limit ?? error.name);
 console.log(outcome);
 process.exit();

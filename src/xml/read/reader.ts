@@ -4,16 +4,16 @@ import { detach, flatten } from '../../common/flatten.js';
 import type { FlatTree } from '../tree/flat.js';
 import { COMMENT, CUT_OFF, INSTRUCTION, STORED } from '../tree/rows.js';
 import { elementAt, type XmlElement } from '../tree/tree.js';
-import { MAX_INTERNED_LENGTH } from '../values/names.js';
 import { type ReadOptions, TreeBuilder } from './builder.js';
-import { LeadingBlanks } from './leading-blanks.js';
 import { errorAt } from './mistakes.js';
 import { createSaxesParser, pendingText } from './saxes.js';
 import { scan } from './scanner.js';
+import { Skipped } from './skipped.js';
 import { spellingOf } from './spelling.js';
 
 export type { ReadOptions } from './builder.js';
 
+const FIRST_MARK = /[^ \t\r\n\uFEFF]|$/;
 const MAX_SLICE = 1024 * 1024;
 /** How many characters of records that the listener is done with share one tree. */
 const CHARACTERS_PER_TREE = 16 * 1024;
@@ -45,10 +45,10 @@ export class TreeReader {
   readonly #options: ReadOptions;
   readonly #parser: SaxesParser;
   readonly #listener: ReadListener | undefined;
-  /** Absent in a fragment, whose blanks are text. */
-  readonly #blanks: LeadingBlanks | undefined;
+  readonly #skipped = new Skipped();
+  /** Whether only blanks have come, which saxes would refuse before a declaration. In a fragment they are text. */
+  #isAtStart: boolean;
   #builder: TreeBuilder;
-  #latest = spellingOf('', false);
   #text = '';
   #unflattened = 0;
   /** Where the latest tag, CDATA section or remark ended. */
@@ -59,18 +59,29 @@ export class TreeReader {
   constructor(options: ReadOptions = {}, listener?: ReadListener, source = '') {
     this.#options = options;
     this.#listener = listener;
-    this.#blanks = options.fragment ? undefined : new LeadingBlanks();
+    this.#isAtStart = options.fragment === undefined;
     this.#builder = new TreeBuilder(source, options, (problem) => this.#fail(problem));
     this.#parser = this.#createParser(options);
   }
 
   /** How many characters have been read. It holds only while the listener is being called. */
   get position(): number {
-    return this.#parser.position + (this.#blanks?.length ?? 0);
+    return this.#parser.position + this.#skipped.length;
+  }
+
+  get isXml10(): boolean {
+    return (this.#parser.xmlDecl.version ?? '1.0') === '1.0';
+  }
+
+  /** Counts text that has been dealt with otherwise. */
+  skip(text: string): void {
+    this.#skipped.add(text, this.#parser);
   }
 
   write(text: string): void {
-    const start = this.#blanks?.skip(text) ?? 0;
+    const start = this.#isAtStart ? text.search(FIRST_MARK) : 0;
+    this.skip(text.slice(0, start));
+    this.#isAtStart &&= start === text.length;
     for (let at = start; at < text.length; at += MAX_SLICE) this.#writeSlice(text.slice(at, at + MAX_SLICE));
   }
 
@@ -134,10 +145,7 @@ export class TreeReader {
   #open(qualified: string): void {
     const builder = this.#builder;
     this.#markupEnd = this.position;
-    const latest = this.#latest;
-    this.#latest = latest.following?.qualified === qualified ? latest.following : spellingOf(qualified, false);
-    if (qualified.length <= MAX_INTERNED_LENGTH) latest.following = this.#latest;
-    builder.open(this.#latest, this.#takeText(), this.#markupEnd);
+    builder.open(spellingOf(qualified, false), this.#takeText(), this.#markupEnd);
     this.#listener?.opened(elementAt(builder.tree, builder.current), builder.depth);
   }
 
@@ -192,7 +200,7 @@ export class TreeReader {
   }
 
   #fail(problem: string): never {
-    const { line, column } = this.#blanks?.placeOf(this.#parser.line, this.#parser.column) ?? this.#parser;
+    const { line, column } = this.#skipped.placeOf(this.#parser);
     throw errorAt(line, column, 'Malformed XML', brief(problem, 200));
   }
 }

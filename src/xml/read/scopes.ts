@@ -54,8 +54,8 @@ export class Scope {
 }
 
 /** The scope of a document, or of a fragment that inherits prefixes. */
-export function topScope(inherited: ReadonlyMap<string, string> = new Map()): Scope {
-  return new Scope(new Map([['', ''], ['xml', XML_NS], ...inherited]));
+export function topScope(inherited?: ReadonlyMap<string, string>): Scope {
+  return new Scope(new Map(inherited).set('', inherited?.get('') ?? '').set('xml', XML_NS));
 }
 
 function checked(written: readonly string[], isStrict: boolean): Map<string, string> {

@@ -27,8 +27,6 @@ export class Spelling {
   child: Spelling | undefined;
   attribute: Spelling | undefined;
   next: Spelling | undefined;
-  /** The start tag that saxes reported after it last time. */
-  following: Spelling | undefined;
 
   constructor(
     written: string,
