@@ -154,3 +154,8 @@ test('the sheet is not guessed', async () => {
   expect(await rehearse(workbook({ Empty: '<sheetData/>', April: april }))).toEqual(['Id=4']);
   expect(await rehearse(both.subarray(0, -30))).toContain('cannot be read as a workbook');
 });
+
+test('a sheet that is too long for the package is refused before it tries', async () => {
+  const rows = `${row(1, [text('Id')])}${'<row r="2"/>'.repeat(120_000)}`;
+  expect(await rehearse(workbook({ Rows: `<sheetData>${rows}</sheetData>` }))).toContain('Save it as CSV');
+});

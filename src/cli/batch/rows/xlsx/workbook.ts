@@ -9,7 +9,9 @@ import { parseXml } from '../../../../xml/read/reader.js';
 import type { XmlElement } from '../../../../xml/tree/tree.js';
 
 /** The heap that reading takes for each byte of a workbook's XML, with room to spare. */
-const HEAP_PER_BYTE = 5;
+const HEAP_PER_BYTE = 8;
+/** read-excel-file copies all its rows for each piece that it parses, and runs out of stack at about twice as many. */
+const MAX_ROWS = 120_000;
 
 /** One sheet of a workbook, as it is stored. */
 export interface StoredSheet {
@@ -51,6 +53,7 @@ export function findSheet(bytes: Buffer, path: string, name: string | undefined)
         : `${path} has no sheet ${JSON.stringify(name)}. ${suggest(name, names(sheets))}`,
     );
   }
+  if (countRows(sheet.xml) > MAX_ROWS) throw tooLarge(path, `has more than ${MAX_ROWS} rows`);
 
   const styles = root(partOf(relations.find((one) => one.attribute('Type')?.endsWith('/styles'))));
   const codes = new Map(
@@ -69,9 +72,21 @@ function unpack(bytes: Buffer, path: string): Partial<Record<string, Uint8Array>
       if (!/\.(?:xml|rels)$/.test(name)) return false;
       room -= originalSize;
       if (room >= 0) return true;
-      throw new ValidationError(`${path} is too large to hold in memory. Save it as CSV, which is read row by row.`);
+      throw tooLarge(path, 'is too large to hold in memory');
     },
   });
+}
+
+function countRows(xml: Buffer): number {
+  let count = 0;
+  for (let at = xml.indexOf('row '); at >= 0; at = xml.indexOf('row ', at + 1)) {
+    if (/[<:]/.test(xml.toString('latin1', at - 1, at))) count += 1;
+  }
+  return count;
+}
+
+function tooLarge(path: string, how: string): ValidationError {
+  return new ValidationError(`${path} ${how}. Save it as CSV, which is read row by row.`);
 }
 
 function children(parent: XmlElement | undefined, ...path: string[]): XmlElement[] {
