@@ -27,6 +27,7 @@ export interface ConnectionFlags extends TlsFlags {
   readonly headerEnv?: readonly Pair[];
   readonly timeout?: number;
   readonly proxy?: string;
+  readonly unixSocket?: string;
   readonly option?: OtherOptions;
   readonly verbose?: boolean;
 }
@@ -64,7 +65,12 @@ export function withConnectionFlags(command: Command): Command {
       pairs(/^([^=]+)=(.+)$/, 'Name=VARIABLE'),
     )
     .option('--timeout <ms>', 'the time that one attempt may take (default: 60000)', count(1))
-    .option('--proxy <url>', 'an HTTP proxy (default: from http_proxy and https_proxy)')
+    .option('--proxy <url>', 'an HTTP or SOCKS5 proxy (default: from http_proxy, https_proxy and all_proxy)')
+    .addOption(
+      new Option('--unix-socket <path>', 'connect to this socket; the URL still gives the path and Host').conflicts(
+        'proxy',
+      ),
+    )
     .option('--ca <file>', 'the authorities to trust, as PEM or DER')
     .option('--cert <file>', 'a client certificate, as PEM, DER or PKCS#12')
     .option('--key <file>', 'its private key (default: the --cert file)')
@@ -106,6 +112,8 @@ export async function withHydra<Result>(
     logger: verbose ? { debug: write, warn: write } : undefined,
     timeout,
     proxy,
+    redirects: flags.option?.redirects,
+    socketPath: flags.unixSocket,
     verbose,
     ...extra,
   });

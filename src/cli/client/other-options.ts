@@ -1,28 +1,22 @@
 import { ValidationError } from '../../common/errors.js';
 import { suggest } from '../../common/near-names.js';
-import { OTHER_OPTIONS } from '../io/advice.js';
+import { OTHER_NAMES, type OtherPart } from '../io/advice.js';
 import { pairs } from '../io/flag-values.js';
 
 /** These check their own options. */
 const PLUGINS = ['sign', 'verify', 'encrypt', 'decrypt', 'policy'] as const;
 
-type Part = keyof typeof OTHER_OPTIONS | (typeof PLUGINS)[number];
+type Part = OtherPart | (typeof PLUGINS)[number];
 
 /** What `--option` has set, by what takes it. */
 export type OtherOptions = Readonly<Partial<Record<Part, object>>>;
 
-const PARTS = new Map(
-  Object.entries(OTHER_OPTIONS).flatMap(([part, names]) =>
-    names.map((name) => [part === 'tls' ? `tls.${name}` : name, part as Part] as const),
-  ),
-);
-
 /** Collects `--option name=value`. The value is JSON, or else text. */
 export function otherOption(text: string, earlier: OtherOptions = {}): OtherOptions {
   const [[name = '', written = ''] = []] = pairs(/^([^=]+)=(.*)$/s, 'name=value')(text);
-  const part = PARTS.get(name) ?? PLUGINS.find((plugin) => name.startsWith(`${plugin}.`));
+  const part = OTHER_NAMES.get(name) ?? PLUGINS.find((plugin) => name.startsWith(`${plugin}.`));
   if (part === undefined) {
-    const known = [...PARTS.keys(), ...PLUGINS.map((plugin) => `${plugin}.*`)];
+    const known = [...OTHER_NAMES.keys(), ...PLUGINS.map((plugin) => `${plugin}.*`)];
     throw new ValidationError(`--option cannot set ${JSON.stringify(name)}. ${suggest(name, known)}`);
   }
   return { ...earlier, [part]: { ...earlier[part], [name.slice(name.indexOf('.') + 1)]: jsonOrText(written) } };
