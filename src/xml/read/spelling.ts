@@ -51,12 +51,16 @@ export function spellingOf(written: string, isAttribute: boolean): Spelling {
   let spelling = known.get(written);
   if (spelling === undefined) {
     spelling = new Spelling(written, isAttribute);
-    if (known.size >= MAX_REMEMBERED) {
-      // Together, since each kind points at the other.
-      ofElements.clear();
-      ofAttributes.clear();
-    }
+    if (known.size >= MAX_REMEMBERED) forgetAll();
     if (written.length <= MAX_INTERNED_LENGTH) known.set(spelling.qualified, spelling);
   }
   return spelling;
+}
+
+/** One that is still in use would otherwise hold the chain of all that came after it. */
+function forgetAll(): void {
+  for (const known of [ofElements, ofAttributes]) {
+    for (const spelling of known.values()) spelling.child = spelling.attribute = spelling.next = undefined;
+    known.clear();
+  }
 }

@@ -17,16 +17,11 @@ export class XmlRemark {
 /** Text is a plain string; adjacent text and CDATA are already joined. */
 export type XmlChild = XmlElement | XmlRemark | string;
 
-const NO_ATTRIBUTES: readonly XmlAttribute[] = [];
-
 /**
  * An element of a flat tree, as an object. Get one from `elementAt`. The document is one too: it has no parent and an
  * empty name.
  */
 export class XmlElement {
-  #attributes: readonly XmlAttribute[] | undefined;
-  #content: string | readonly XmlChild[] | undefined;
-
   constructor(
     readonly tree: FlatTree,
     readonly index: number,
@@ -48,29 +43,18 @@ export class XmlElement {
 
   /** Without the namespace declarations, which are in `bindings`. */
   get attributes(): readonly XmlAttribute[] {
-    return this.#attributes ?? (this.tree.hasAttributes(this.index) ? this.tree.attributes(this.index) : NO_ATTRIBUTES);
-  }
-
-  /** Changes what `attributes` gives, and so what is written out. The flat tree stays as it was read. */
-  set attributes(attributes: readonly XmlAttribute[]) {
-    this.#attributes = attributes;
+    return this.tree.attributes(this.index);
   }
 
   /** A string when it holds only text. It is made anew each time; a reference that leads back is in it as written. */
   get content(): string | readonly XmlChild[] {
     const { tree, index } = this;
-    if (this.#content !== undefined) return this.#content;
     if (tree.isLeaf(index)) return tree.text(index);
     return tree.children(index).map((child) => {
       if (typeof child === 'string') return child;
       if (tree.kind(child) === ELEMENT) return elementAt(tree, tree.finite(child));
       return new XmlRemark(tree.kind(child) === COMMENT ? undefined : tree.name(child).qualified, tree.text(child));
     });
-  }
-
-  /** Changes what `content` gives, and so what is written out. The flat tree stays as it was read. */
-  set content(content: string | readonly XmlChild[]) {
-    this.#content = content;
   }
 
   is(namespace: string, localName: string): boolean {
@@ -81,7 +65,6 @@ export class XmlElement {
   /** The child elements, in a new array. */
   elements(): XmlElement[] {
     const { tree } = this;
-    if (this.#content !== undefined) return childrenOf(this).filter((child) => child instanceof XmlElement);
     const elements: XmlElement[] = [];
     for (let node = tree.firstChild(this.index); node !== 0; node = tree.nextSibling(node)) {
       elements.push(elementAt(tree, node));
@@ -91,7 +74,12 @@ export class XmlElement {
 
   /** The first child element of this name. */
   child(namespace: string, localName: string): XmlElement | undefined {
-    return this.elements().find((child) => child.is(namespace, localName));
+    const { tree } = this;
+    for (let node = tree.firstChild(this.index); node !== 0; node = tree.nextSibling(node)) {
+      const name = tree.name(node);
+      if (name.localName === localName && name.namespace === namespace) return elementAt(tree, node);
+    }
+    return undefined;
   }
 
   attribute(localName: string, namespace = ''): string | undefined {
