@@ -33,7 +33,7 @@ export interface SoapOptions extends MessageOptions<SoapPlugin> {
    * the call are all sent; of two with one name, the later. Default: none.
    */
   readonly soapHeaders?: HeaderBlocks | ((operation: string) => Awaitable<HeaderBlocks>);
-  /** How many bytes may be added by copying the targets that several references share. Default: 64 MiB. */
+  /** How many bytes of the elements that references share may be repeated while a reply is read. Default: 64 MiB. */
   readonly maxExpansionBytes?: number | undefined;
   /** How many MIME parts a reply may have. Default: 1,000. */
   readonly maxParts?: number | undefined;

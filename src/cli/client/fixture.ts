@@ -3,10 +3,9 @@ import { ValidationError } from '../../common/errors.js';
 import type { IncomingMessage, Plugin } from '../../service/plugin.js';
 import { attachmentFinder, type ReceivedAttachment } from '../../soap/mime/read.js';
 import { parseXml } from '../../xml/read/reader.js';
-import type { XmlElement } from '../../xml/tree/tree.js';
 import { XOP_NS } from '../../xml/values/namespaces.js';
 import { writeBytes } from '../../xml/values/values.js';
-import { serialize } from '../../xml/write/serialize.js';
+import { type Revise, serialize } from '../../xml/write/serialize.js';
 import { xmlDeclaration } from '../../xml/write/writer.js';
 import type { Context } from '../io/context.js';
 import { writeText } from '../io/files.js';
@@ -58,21 +57,19 @@ function withAttachments({ xml, attachments = [] }: Reply, context: Context): st
   if (attachments.length === 0) return xml;
   const find = attachmentFinder(attachments);
   const left = new Set(attachments.map(({ bytes }) => bytes));
-  const visit = (element: XmlElement): void => {
+  const inline: Revise = (element) => {
     const include = element.child(XOP_NS, 'Include');
     const href = include?.attribute('href') ?? (element.content === '' ? element.attribute('href') : undefined);
     const bytes = href === undefined ? undefined : find(href);
-    if (bytes) {
-      left.delete(bytes);
-      element.content = writeBytes(bytes, 'base64');
-      if (!include) element.attributes = element.attributes.filter(({ name }) => name.qualified !== 'href');
-    } else element.elements().forEach(visit);
+    if (!bytes) return undefined;
+    left.delete(bytes);
+    const attributes = element.attributes.filter(({ name }) => include || name.qualified !== 'href');
+    return { attributes, children: [writeBytes(bytes, 'base64')] };
   };
-  const document = parseXml(xml, { lenient: true });
-  visit(document);
+  const whole = serialize(parseXml(xml, { lenient: true }), inline);
   if (left.size > 0)
     context.warn(
       `The fixture lacks ${left.size} of the reply's attachments, which no element includes. A recording keeps them.`,
     );
-  return serialize(document);
+  return whole;
 }

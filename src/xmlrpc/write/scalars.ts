@@ -73,7 +73,12 @@ const decimal: Spell = (value, context) =>
 const dom: Spell = (value, context) => {
   const text = checkedText(value, context);
   try {
-    return new Markup(parseXml(text).elements().map(serialize).join(''));
+    return new Markup(
+      parseXml(text)
+        .elements()
+        .map((element) => serialize(element))
+        .join(''),
+    );
   } catch (error) {
     if (error instanceof ServiceError) context.fail(error.message);
     throw error;
