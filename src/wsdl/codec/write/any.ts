@@ -98,3 +98,8 @@ export class AnyWriter {
 export function isStruct(value: unknown): value is Members {
   return isContainer(value) && !Array.isArray(value) && Object.keys(value).every(isPrefix);
 }
+
+/** A Map as the value of an `apachesoap:Map` that the schema defines. */
+export function itemsOfMap(map: ReadonlyMap<unknown, unknown>, itemKey = 'item'): Members {
+  return { [itemKey]: Array.from(map, ([key, value]) => ({ key, value })).filter(({ value }) => value !== undefined) };
+}

@@ -1,3 +1,4 @@
+import { OMITTED } from '../../../soap/body/value.js';
 import { XSD_NS } from '../../../xml/values/namespaces.js';
 import type { OutElement } from '../../../xml/write/element.js';
 import { type ArrayType, isAnonymous } from '../../schema/model.js';
@@ -17,7 +18,8 @@ export function arrayFill(type: ArrayType, encoder: Encoder): Fill {
       out.fail(`The array has ${dimensions} dimensions, so its rows must be of one length.`);
     for (let index = 0; index < value.length; index += 1) {
       out.trail.push(index);
-      if (value[index] === undefined) out.fail('An array cannot hold undefined. Filter it out, or use null.');
+      if (value[index] === undefined || value[index] === OMITTED)
+        out.fail('An array cannot hold undefined. Filter it out, or use null.');
       if (level + 1 < dimensions) appendItems(element, value[index], sizes, level + 1, out);
       else appendItem(element, value[index], out);
       out.trail.pop();

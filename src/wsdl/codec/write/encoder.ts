@@ -5,16 +5,7 @@ import { isPrefix } from '../../../xml/values/names.js';
 import { OutElement } from '../../../xml/write/element.js';
 import type { Conversion } from '../../options.js';
 import { isApacheMap } from '../../schema/apache.js';
-import {
-  BARE_KEY,
-  ID_KEY,
-  NIL_KEY,
-  OTHER_ATTRIBUTES_KEY,
-  REF_KEY,
-  TEXT_KEY,
-  TYPE_KEY,
-  XML_KEY,
-} from '../../schema/layout.js';
+import { BARE_KEY, ID_KEY, REF_KEY, TYPE_KEY, XML_KEY } from '../../schema/layout.js';
 import {
   type ComplexType,
   type ElementParticle,
@@ -26,10 +17,10 @@ import {
 import type { Schema } from '../../schema/schema.js';
 import { formOf } from '../values/forms.js';
 import type { Style } from '../values/style.js';
-import { AnyWriter } from './any.js';
+import { AnyWriter, itemsOfMap } from './any.js';
 import { arrayFill } from './array.js';
 import { asAttachment, referToAttachment } from './attachment.js';
-import { setOtherAttributes } from './attributes.js';
+import { fillBoxed, isBox } from './box.js';
 import { ComplexWriter } from './complex.js';
 import { chooseType, xsiNameOf } from './labels.js';
 import { appendReady } from './open.js';
@@ -110,7 +101,7 @@ export class Encoder {
     const [type, name] = chooseType(members[TYPE_KEY], declared, this.schema, out);
     if (type.kind === 'complex') this.complexWriter(type).fill(element, members, out);
     else if (type.kind === 'any') this.any.fillMembers(element, members, out);
-    else this.#fillBoxed(element, members, this.fill(type.name), out);
+    else fillBoxed(element, members, this.fill(type.name), out);
     // An array has announced itself, in the one way that all servers read.
     if (name && !(type.kind === 'array' && out.encoded)) out.setType(element, name);
   }
@@ -180,17 +171,9 @@ export class Encoder {
   #boxable(type: SchemaType, fill: Fill): Fill {
     return (element, value, out) => {
       if (typeof value !== 'object' || !isBox(value)) fill(element, value, out);
-      else if (value[TYPE_KEY] === undefined) this.#fillBoxed(element, value, fill, out);
+      else if (value[TYPE_KEY] === undefined) fillBoxed(element, value, fill, out);
       else this.fillLabelled(element, value, type, out);
     };
-  }
-
-  #fillBoxed(element: OutElement, box: Members, fill: Fill, out: Output): void {
-    const stray = Object.keys(box).find((key) => !BOX_KEYS.includes(key));
-    if (stray !== undefined) out.fail(`A value of this type goes under "${TEXT_KEY}".`, stray);
-    setOtherAttributes(element, box[OTHER_ATTRIBUTES_KEY], out);
-    if (box[NIL_KEY] === true) out.setNil(element);
-    else fill(element, box[TEXT_KEY] ?? '', out);
   }
 
   /** SOAP encoding names the type of every value. */
@@ -203,20 +186,10 @@ export class Encoder {
   }
 }
 
-const BOX_KEYS = [TEXT_KEY, NIL_KEY, TYPE_KEY, ID_KEY, OTHER_ATTRIBUTES_KEY];
-
-function isBox(value: unknown): value is Members {
-  return value !== null && (TEXT_KEY in (value as object) || NIL_KEY in (value as object)) && isRecord(value);
-}
-
 /** Puts the items of a list in its place, under its name. */
 function appendItems(parent: OutElement, list: OutElement): void {
   for (const item of list.children) {
     if (item instanceof OutElement) item.name = list.name;
     parent.children.push(item);
   }
-}
-
-function itemsOfMap(map: ReadonlyMap<unknown, unknown>, itemKey = 'item'): Members {
-  return { [itemKey]: Array.from(map, ([key, value]) => ({ key, value })).filter(({ value }) => value !== undefined) };
 }

@@ -8,7 +8,7 @@ import { envelope, loadText, schema, sequence, typeWith, wsdlText } from '../bui
 import { randomSchema } from './random-schema.js';
 
 /** For a longer search: SCHEMAS=3000 npx vitest run exact-properties --testTimeout 0 */
-const SCHEMAS = Number(process.env.SCHEMAS ?? 30);
+const SCHEMAS = Number(process.env.SCHEMAS ?? 100);
 const XSI = 'http://www.w3.org/2001/XMLSchema-instance';
 const viaJson = (value) => JSON.parse(JSON.stringify(value));
 
