@@ -1,7 +1,7 @@
 import { execFile, execFileSync, spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
-import { copyFileSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { createServer } from 'node:http';
 import { tmpdir } from 'node:os';
@@ -92,11 +92,10 @@ describe('a 500 MB file', () => {
   /** The built package is measured, because a TypeScript loader's memory would be counted too. */
   function buildPackage() {
     const inProject = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
-    const build = ['-p', inProject('tsconfig.build.json'), '--noCheck', '--outDir', join(folder, 'dist')];
-    execFileSync(inProject('node_modules/.bin/tsc'), build);
-    copyFileSync(inProject('package.json'), join(folder, 'package.json'));
-    copyFileSync(script('upload.mjs'), join(folder, 'upload.mjs'));
+    for (const name of ['package.json', 'rolldown.config.mjs', 'src']) cpSync(inProject(name), join(folder, name), { recursive: true });
+    cpSync(script('upload.mjs'), join(folder, 'upload.mjs'));
     symlinkSync(inProject('node_modules'), join(folder, 'node_modules'));
+    execFileSync(inProject('node_modules/.bin/rolldown'), ['-c'], { cwd: folder });
   }
 
   beforeAll(async () => {

@@ -43,7 +43,8 @@ const service = new SoapService({ endpoint, namespace: 'urn:shop', timeout: 280_
 const sending = [sign({ privateKey, certificate })];
 if (protection !== 'sign') sending.push(encrypt({ certificate, order: protection }));
 if (shape === 'attachment') sending.push(mtom());
-await service.call('Put', BODIES[shape](), { plugins: sending });
+// A reply keeps its request, so this one is dropped.
+await (async () => void (await service.call('Put', BODIES[shape](), { plugins: sending })))();
 const reply = await service.call('Get', {}, { plugins: [verify({ certificate }), decrypt({ privateKey })] });
 console.log(String(READERS[shape](reply)));
 process.exit();
