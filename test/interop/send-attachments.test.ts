@@ -92,7 +92,8 @@ describe('a 500 MB file', () => {
   /** The built package is measured, because a TypeScript loader's memory would be counted too. */
   function buildPackage() {
     const inProject = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
-    for (const name of ['package.json', 'rolldown.config.mjs', 'src']) cpSync(inProject(name), join(folder, name), { recursive: true });
+    for (const name of ['package.json', 'rolldown.config.mjs', 'src'])
+      cpSync(inProject(name), join(folder, name), { recursive: true });
     cpSync(script('upload.mjs'), join(folder, 'upload.mjs'));
     symlinkSync(inProject('node_modules'), join(folder, 'node_modules'));
     execFileSync(inProject('node_modules/.bin/rolldown'), ['-c'], { cwd: folder });
