@@ -6,7 +6,7 @@ import { DEFAULT_CONNECT_TIMEOUT } from '../options/options.js';
 import type { KeepAlive } from './keep-alive.js';
 import type { ProxyLogin } from './proxy/login.js';
 import type { Sender } from './sender.js';
-import type { Dial } from './socket.js';
+import type { Dial, Track } from './socket.js';
 
 /** How to reach an origin. */
 export interface Way {
@@ -26,7 +26,7 @@ export function dialInTime(dial: Dial, sender: Sender): { opened: Promise<Socket
   const dialling = new Cancellable();
   const timer = startTimer(() => dialling.cancel(connectTimeoutError(sender.call, limit)), limit);
   const opened = dialling
-    .race(dial((socket) => void (dialling.reason ? socket.destroy() : sockets.push(socket))))
+    .race(dial(trackInto(sockets, dialling)))
     .catch((error) => {
       // The outermost first: Node 20 crashes if the socket beneath TLS is destroyed within its handshake.
       for (const socket of sockets.reverse()) socket.destroy();
@@ -37,6 +37,11 @@ export function dialInTime(dial: Dial, sender: Sender): { opened: Promise<Socket
       sender.connectTime += performance.now() - started;
     });
   return { opened, stop: (reason) => dialling.cancel(reason) };
+}
+
+/** Made apart from the sender: a socket's listeners keep it, and would keep the first call's messages with it. */
+function trackInto(sockets: Socket[], dialling: Cancellable): Track {
+  return (socket) => void (dialling.reason ? socket.destroy() : sockets.push(socket));
 }
 
 /** Resolves when the socket closes, or else after a while. */
