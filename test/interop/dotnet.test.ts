@@ -1,9 +1,10 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, beforeAll, describe } from 'vitest';
+import { readDataSet } from 'soap-hydra/wsdl';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { freePort, need, startProgram } from '../support/programs.js';
 import { scratchFolder } from '../wsdl/support.js';
-import { pathOf, roundTrips, run, SERVER_ENV, sourceOf, valuesIn } from './round-trip.js';
+import { clientAt, pathOf, roundTrips, run, SERVER_ENV, sourceOf, valuesIn } from './round-trip.js';
 
 const LIBRARIES = 'System.Web.Services,System.Web,System.Data,System.ServiceModel,System.Runtime.Serialization';
 const valuesOf = (service: string) =>
@@ -49,12 +50,49 @@ function monoServer(kind: string) {
   });
 }
 
+const LOSSY =
+  /^(MapOfObjects|UntypedMap|DateTime(?!InUtc)|ObjectsOf(Number|Other)|BareObject|NodesUnder|OtherThan|Unspecified|CycleThroughObject)/;
+
 describe('ASMX', () => {
   const service = monoServer('asmx');
-  roundTrips('document/literal', { ...service('Literal', '.asmx'), lossy: [] });
-  roundTrips('rpc/encoded', { ...service('Encoded', '.asmx'), lossy: [] });
+  const literal = { ...service('Literal', '.asmx'), lossy: LOSSY };
+  roundTrips('document/literal', literal);
+  roundTrips('SOAP 1.2', { ...literal, names: ['Inheritance', 'ChangedDataSet'], options: () => ({ version: '1.2' }) });
+  roundTrips('rpc/encoded', {
+    ...service('Encoded', '.asmx'),
+    lossy: new RegExp(`${LOSSY.source}|^Nothing`),
+    // The WSDL lacks its class, so the places under anyType and under the base type each get an object.
+    lossyInExact: /^CycleThroughObject/,
+  });
+
+  test("a DataSet's rows have the types of their columns", async () => {
+    const client = await clientAt(literal.place());
+    const tables = readDataSet((await client.invoke('getUntypedDataSet')).getUntypedDataSetResult);
+    expect(tables['Order Details']).toMatchObject([{ Id: 1, 'Unit Price': '1.50', Due: expect.any(Date) }, { Id: 2 }]);
+    expect(tables.Notes).toEqual([
+      { Order: 1, Text: '' },
+      { Order: 1, Text: ' <a> ' },
+    ]);
+    const stock = readDataSet((await client.invoke('getTypedDataSet')).getTypedDataSetResult);
+    expect(stock.Part).toMatchObject([{ Sku: 'a', Price: '1.50' }, { Sku: 'b' }]);
+  });
+
+  test('a list is streamed by its schema', async () => {
+    const client = await clientAt(literal.place());
+    const types = [];
+    for await (const animal of client.invokeStream('getInheritance', {}, 'getInheritanceResult/Animal'))
+      types.push(animal.$type);
+    expect(types).toEqual([undefined, 'Dog', 'Puppy']);
+  });
 });
 
 describe('WCF', () => {
-  roundTrips('basicHttpBinding', { ...monoServer('wcf')('Wcf'), lossy: [] });
+  const service = { ...monoServer('wcf')('Wcf'), lossy: LOSSY };
+  roundTrips('basicHttpBinding', service);
+
+  test('a conversion that keeps the text keeps the ticks', async () => {
+    const client = await clientAt(service.place(), { convert: { dateTime: { read: String, write: String } } });
+    const { getDateTimeWithTicksResult: value } = await client.invoke('getDateTimeWithTicks');
+    expect(await client.invoke('putDateTimeWithTicks', { value })).toEqual({ putDateTimeWithTicksResult: 'OK' });
+  });
 });

@@ -1,10 +1,10 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { mtom, soapWithAttachments } from 'soap-hydra';
-import { afterAll, beforeAll, describe } from 'vitest';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { freePort, need, startProgram } from '../support/programs.js';
 import { scratchFolder } from '../wsdl/support.js';
-import { pathOf, roundTrips, run, SERVER_ENV, sourceOf, valuesIn } from './round-trip.js';
+import { clientAt, pathOf, roundTrips, run, SERVER_ENV, sourceOf, valuesIn } from './round-trip.js';
 
 const QUICK_START = ['-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC'];
 const JAX_WS = `jaxws-rt jaxws-api jws-api jaxb-api jaxb-runtime jaxb-core txw2 istack-commons-runtime javax.activation
@@ -12,6 +12,8 @@ const JAX_WS = `jaxws-rt jaxws-api jws-api jaxb-api jaxb-runtime jaxb-core txw2 
   glassfish-management-api mimepull woodstox-core stax2-api FastInfoset jaxws-tools jaxb-xjc jaxb-jxc
   istack-commons-tools codemodel`;
 const AXIS = 'axis axis-jaxrpc axis-saaj commons-discovery commons-logging wsdl4j javax.activation javax.mail jaxb-api';
+
+const IN_RPC = /^(AbstractType|Map|NullsInLists|DateTimeWithOffset|Longs|Objects|Wildcards|Bytes)/;
 
 /** Compiles and starts the server, with a getX and a putX for each of its values. */
 function javaServer(
@@ -34,7 +36,10 @@ function javaServer(
     need(`default-jdk-headless libmail-java libactivation-java ${packages}`, 'ls', '/usr/bin/javac', ...paths);
     const classpath = ['-cp', ['.', ...paths].join(':')];
     const main = `${kind}Server.java`;
-    writeFileSync(join(cwd, main), sourceOf(`java/${main}`).replace('// OPERATIONS', operations.join('\n')));
+    const source = sourceOf(`java/${main}`)
+      .replace('// OPERATIONS', operations.join('\n'))
+      .replace('// RPC OPERATIONS', operations.filter((_, index) => IN_RPC.test(values[index].name)).join('\n'));
+    writeFileSync(join(cwd, main), source);
     const sources = [main, pathOf(`java/${kind}Values.java`), pathOf('java/Judge.java')];
     const flags = [...QUICK_START.map((flag) => `-J${flag}`), '-proc:none', '-g', '-XDstringConcat=inline'];
     await run('javac', [...flags, ...classpath, '-d', '.', ...sources], { cwd });
@@ -58,7 +63,11 @@ describe('JAX-WS', () => {
   const { names, at } = javaServer('JaxWs', 'jaxws libjaxws-java', JAX_WS, (java) =>
     java('com.sun.tools.ws.WsGen', '-d', '.', 'trips.JaxWsServer'),
   );
-  const common = { names, resultKey: () => 'return', lossy: [] };
+  const common = {
+    names,
+    resultKey: () => 'return',
+    lossy: /^(MapOfObjects|DateTime|ObjectsOf(Number|Other)|NilBeside|NilWith|RequiredBut|AttachmentBy)/,
+  };
   const byReference = (name: string) => name === 'AttachmentByReference';
   roundTrips('SOAP 1.1', {
     ...common,
@@ -71,6 +80,7 @@ describe('JAX-WS', () => {
     place: at('/mtom'),
     options: () => ({ plugins: [mtom()] }),
   });
+  roundTrips('rpc/literal', { ...common, names: names.filter((name) => IN_RPC.test(name)), place: at('/rpc') });
 });
 
 describe('Axis', () => {
@@ -79,12 +89,28 @@ describe('Axis', () => {
     resultKey: (name: string) => `get${name}Return`,
     options: (name: string) => ({ plugins: name === 'Attachment' ? [soapWithAttachments()] : [] }),
   };
-  roundTrips('rpc/encoded', { ...common, names, place: at('/axis/services/encoded'), lossy: [] });
+  roundTrips('rpc/encoded', {
+    ...common,
+    names,
+    place: at('/axis/services/encoded'),
+    lossy: /^(MapOfObjects|ObjectsOf(Number|Other))/,
+  });
   // Axis cannot read its own literal spelling of the others.
   roundTrips('wrapped', {
     ...common,
-    names: names.filter((name) => !/^(Shared|Cycle|Vector|EmptyList|Jagged)|UnderObject|^Objects/.test(name)),
+    names: names.filter((name) => !/^(Shared|Cycle|Vector|EmptyList|Jagged|ArrayIn)|UnderObject|^Objects/.test(name)),
     place: at('/axis/services/literal'),
-    lossy: [],
+    lossy: /^(MapOfObjects|Nulls|Nothing)/,
+  });
+
+  test('with maps, a HashMap is a Map both ways', async () => {
+    const client = await clientAt(at('/axis/services/encoded')(), { maps: true });
+    const value = new Map([
+      ['a', '1'],
+      ['b', null],
+      ['', ''],
+    ]);
+    expect(await client.invoke('getMap')).toEqual({ getMapReturn: value });
+    expect(await client.invoke('putMap', { value })).toEqual({ putMapReturn: 'OK' });
   });
 });

@@ -4,7 +4,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { Hydra } from 'soap-hydra';
-import { type ClientOptions, loadWsdl } from 'soap-hydra/wsdl';
+import { type ClientOptions, loadWsdl, type Wsdl } from 'soap-hydra/wsdl';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { compile, ROOT, scratchFolder } from '../wsdl/support.js';
 
@@ -34,20 +34,28 @@ interface Service {
   readonly place: () => { wsdl: string; endpoint: string };
   /** The key of the value in the output of `getX`. */
   readonly resultKey: (name: string) => string;
-  /** The values of which the default output loses something. */
-  readonly lossy: readonly string[];
+  /** The values that only an exact client gets back whole. */
+  readonly lossy: RegExp;
+  /** Those that it does not get back whole either. */
+  readonly lossyInExact?: RegExp;
   readonly options?: (name: string) => ClientOptions;
 }
 
-export function roundTrips(title: string, { names, place, resultKey, lossy, options }: Service) {
+/** Some of these servers serve one connection at a time. */
+const hydra = new Hydra({ headers: { connection: 'close' } });
+
+export async function clientAt({ wsdl, endpoint }: ReturnType<Service['place']>, options?: ClientOptions) {
+  return (await loadWsdl(wsdl, { hydra })).client({ endpoint, ...options });
+}
+
+export function roundTrips(title: string, { names, place, resultKey, lossy, lossyInExact, options }: Service) {
   describe(title, () => {
     const scratch = scratchFolder();
-    // Some of these servers serve one connection at a time.
-    const hydra = new Hydra({ headers: { connection: 'close' } });
     const makers = {};
+    let wsdl: Wsdl;
     afterAll(scratch.remove);
     beforeAll(async () => {
-      const wsdl = await loadWsdl(place().wsdl, { hydra });
+      wsdl = await loadWsdl(place().wsdl, { hydra });
       for (const mode of ['default', 'exact']) {
         const exact = mode === 'exact';
         const file = join(scratch.folder, `${mode}.ts`);
@@ -76,9 +84,18 @@ export function roundTrips(title: string, { names, place, resultKey, lossy, opti
       test.each(names)('%s', async (name) => {
         const wire: string[] = [];
         const verdict = await verdictOn(name, kind, wire).catch(String);
-        const isLossy = kind.endsWith('default') && lossy.includes(name);
-        expect(verdict, [verdict, ...wire.slice(1, 3)].join('\n')).toMatch(isLossy ? /^expected .* but got /s : /^OK$/);
+        const isLossy = (kind.endsWith('default') ? lossy : lossyInExact)?.test(name);
+        expect(verdict, [verdict, ...wire.slice(1, 3)].join('\n')).toMatch(
+          isLossy ? /^(?:expected .* but got |ValidationError)/s : /^OK$/,
+        );
       });
+    });
+
+    test('the server can read every sample', async () => {
+      for (const name of names) {
+        const client = wsdl.client({ hydra, endpoint: place().endpoint, ...options?.(name) });
+        await expect(client.invoke(`put${name}`, wsdl.sample(`put${name}`)), name).resolves.toBeDefined();
+      }
     });
 
     test('each output compiles as the input, in both modes', () => {

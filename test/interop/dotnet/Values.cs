@@ -27,6 +27,15 @@ public class Price { [XmlAttribute] public string Currency; [XmlAttribute(DataTy
 public class Open { public string Known; [XmlAnyElement] public XmlElement[] Others; [XmlAnyAttribute] public XmlAttribute[] Marks; }
 public class Either { [XmlElement("N", typeof(int)), XmlElement("S", typeof(string))] public object[] Items; }
 public class Prose { [XmlText(typeof(string)), XmlElement("B", typeof(int))] public object[] Items; }
+[DataContract(IsReference = true)] public class Knot : Link { [DataMember] public object Tied; }
+[DataContract, KnownType(typeof(Knot)), KnownType(typeof(string[])), XmlInclude(typeof(string[])), SoapInclude(typeof(Knot))]
+public class Bag { [DataMember] public object Content; [DataMember] public Link Link; [DataMember] public Link[] First, Second; }
+[DataContract] public class Page<T> { [DataMember(Order = 2)] public List<T> Items; [DataMember(Order = 1)] public int Total; }
+[CollectionDataContract(ItemName = "Rate", KeyName = "From", ValueName = "Factor")] public class Rates : Dictionary<string, decimal> {}
+[DataContract] public class Report { [DataMember] public DataSet First, Second; [DataMember] public string Title = "t"; }
+[DataContract] public class Markup { [DataMember] public XmlElement Element; }
+public enum Which { Home, Work }
+public class Phone { [XmlChoiceIdentifier("Kinds"), XmlElement("Home"), XmlElement("Work")] public string[] Numbers; [XmlIgnore] public Which[] Kinds; }
 
 /// Each public static method is one round trip. The comment after it names the only services that can carry it.
 public static class Values {
@@ -77,6 +86,18 @@ public static class Values {
   public static Link[] Shared() { var v = new Link { Name = "a" }; return new[] { v, new Link { Name = "a" }, v }; } // Encoded Wcf
   public static Link Cycle() { var v = new Link { Name = "a" }; v.Next = new Link { Name = "b", Next = v }; return v; } // Encoded Wcf
   public static Link CycleThroughArray() { var v = new Link(); v.All = new[] { v, new Link() }; return v; } // Encoded Wcf
+  public static Bag CycleThroughObject() { var v = new Knot(); v.Tied = v; return new Bag { Content = v, Link = v }; } // Encoded Wcf
+  public static Bag SharedArray() { var v = new[] { new Link() }; return new Bag { First = v, Second = v }; } // Encoded
+  public static Bag ArrayUnderObject() => new Bag { Content = new[] { "a", null } };
+  public static Page<Animal> Generic() => new Page<Animal> { Items = new List<Animal> { new Dog() }, Total = 1 }; // Literal Wcf
+  public static Rates NamedMap() => new Rates { ["EUR"] = 1.10m }; // Wcf
+  public static Hashtable UntypedMap() => new Hashtable { ["a"] = 1, ["b"] = TimeSpan.FromHours(1), ["c"] = new Uri("urn:a") }; // Wcf
+  public static Report DataSetsAsMembers() => new Report { First = Orders(), Second = new DataSet() }; // Literal
+  public static DataSet NestedDataSet() { var v = Orders(); v.Relations[0].Nested = true; v.Tables[0].Columns["Key"].ColumnMapping = MappingType.Attribute; v.Tables[0].Rows[0].RowError = "late"; return v; } // Literal
+  public static Markup ElementAsMember() => new Markup { Element = Element() }; // Literal
+  public static Box NodesUnderObject() => Boxed(new XmlNode[] { Element() }); // Literal
+  public static Phone NamedChoice() => new Phone { Numbers = new[] { "1", "2", "3" }, Kinds = new[] { Which.Work, Which.Home, Which.Work } }; // Literal
+  public static byte[] NoBytes() => new byte[0];
   public static byte[] Bytes() { var v = new byte[3000]; new Random(1).NextBytes(v); return v; }
 
   static readonly Guid Id = new Guid("0a0b0c0d-0000-4000-8000-000000000001");

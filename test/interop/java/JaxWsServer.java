@@ -1,6 +1,8 @@
 package trips;
 
+import com.sun.net.httpserver.HttpServer;
 import java.math.*;
+import java.net.InetSocketAddress;
 import java.util.*;
 import javax.jws.*;
 import javax.xml.bind.annotation.XmlSeeAlso;
@@ -14,9 +16,19 @@ import trips.JaxWsValues.*;
 public class JaxWsServer {
   // OPERATIONS
 
+  @WebService(targetNamespace = "urn:trips")
+  @javax.jws.soap.SOAPBinding(style = javax.jws.soap.SOAPBinding.Style.RPC)
+  @XmlSeeAlso(Elements.class)
+  public static class Rpc {
+    // RPC OPERATIONS
+  }
+
   public static void main(String[] args) throws Exception {
-    Endpoint.publish("http://127.0.0.1:" + args[0] + "/plain", new JaxWsServer());
-    Endpoint.create(SOAPBinding.SOAP12HTTP_MTOM_BINDING, new JaxWsServer(), new MTOMFeature()).publish("http://127.0.0.1:" + args[0] + "/mtom");
-    System.out.println("ready");
+    // Requests wait until all is published.
+    HttpServer server = HttpServer.create(new InetSocketAddress("127.0.0.1", Integer.parseInt(args[0])), 50);
+    Endpoint.create(new JaxWsServer()).publish(server.createContext("/plain"));
+    Endpoint.create(SOAPBinding.SOAP12HTTP_MTOM_BINDING, new JaxWsServer(), new MTOMFeature()).publish(server.createContext("/mtom"));
+    Endpoint.create(new Rpc()).publish(server.createContext("/rpc"));
+    server.start();
   }
 }

@@ -16,7 +16,7 @@ import org.xml.sax.InputSource;
 
 /** Each public static method is one round trip. */
 public class JaxWsValues {
-  @XmlSeeAlso({Dog.class, Puppy.class, Cat.class, Size.class}) public static class Animal { public String name = "Rex"; }
+  @XmlSeeAlso({Dog.class, Puppy.class, Cat.class, Namesake.class, Taxed.class, Size.class}) public static class Animal { public String name = "Rex"; }
   public static class Dog extends Animal { public boolean barks = true; }
   public static class Puppy extends Dog { public int weeks = 9; }
   @XmlType(namespace = "urn:trips:cats") public static class Cat extends Animal { @XmlAttribute public int lives = 9; }
@@ -53,7 +53,16 @@ public class JaxWsValues {
   public static class Strict { @XmlElement(required = true) public String missing; public String given = "here"; }
   public static class Scan { @XmlMimeType("application/octet-stream") public DataHandler data; }
   public static class Letter { @XmlAttachmentRef public DataHandler data; }
+  @XmlType(name = "dog", namespace = "urn:trips:cats") public static class Namesake extends Animal { public String tag = "t"; }
+  public static class Taxed extends Price { @XmlAttribute public boolean net = true; }
+  public static class Nil { @XmlElementRef(namespace = "urn:trips", name = "price") public JAXBElement<Price> price; }
+  public static class Group { @XmlElementRef(namespace = "urn:trips", name = "pet") public List<JAXBElement<? extends Animal>> pets; }
+  public static class Lax { @XmlAnyElement(lax = true) public List<Object> others; public String after = "a"; }
   @XmlRegistry public static class Elements {
+    @XmlElementDecl(namespace = "urn:trips", name = "price") public JAXBElement<Price> createPrice(Price v) { return new JAXBElement<>(new QName("urn:trips", "price"), Price.class, v); }
+    @XmlElementDecl(namespace = "urn:trips", name = "pet") public JAXBElement<Animal> createPet(Animal v) { return new JAXBElement<>(new QName("urn:trips", "pet"), Animal.class, v); }
+    @XmlElementDecl(namespace = "urn:trips", name = "hound", substitutionHeadNamespace = "urn:trips", substitutionHeadName = "pet")
+    public JAXBElement<Dog> createHound(Dog v) { return new JAXBElement<>(new QName("urn:trips", "hound"), Dog.class, v); }
     @XmlElementDecl(namespace = "urn:trips", name = "b") public JAXBElement<String> createB(String text) { return element("b", text); }
     @XmlElementDecl(namespace = "urn:trips", name = "note") public JAXBElement<String> createNote(String text) { return element("note", text); }
   }
@@ -94,6 +103,15 @@ public class JaxWsValues {
   public static Either repeatedChoice() { Either v = new Either(); v.items = List.of("a", 1, "b", 2); return v; }
   public static Patch nilBesideAbsent() { Patch v = new Patch(); v.note = element("note", null); return v; }
   public static Strict requiredButAbsent() { return new Strict(); }
+  public static List<Animal> namesakes() { return List.of(new Namesake(), new Dog()); }
+  public static Price derivedWithText() { Price v = new Taxed(); v.amount = BigDecimal.ONE; return v; }
+  public static Nil nilWithAttributes() { Nil v = new Nil(); v.price = new Elements().createPrice(textWithAttribute()); v.price.setNil(true); v.price.getValue().amount = null; return v; }
+  public static Group substitutionGroup() { Group v = new Group(); Elements e = new Elements(); v.pets = List.of(e.createHound(new Puppy()), e.createPet(new Cat()), e.createHound(new Dog())); return v; }
+  public static Lax knownElementInWildcard() { Lax v = new Lax(); v.others = List.of(new Elements().createPet(new Cat())); return v; }
+  public static Box objectWithText() { return box(textWithAttribute(), derivedWithText()); }
+  public static Price breaksInAttribute() { Price v = textWithAttribute(); v.currency = "a\tb\nc\r"; return v; }
+  public static String carriageReturn() { return "a\r\nb\r"; }
+  public static byte[] noBytes() { return new byte[0]; }
   public static byte[] bytes() { byte[] v = new byte[3000]; new Random(1).nextBytes(v); return v; }
   public static Scan attachment() { Scan v = new Scan(); v.data = data(); return v; }
   public static Letter attachmentByReference() { Letter v = new Letter(); v.data = data(); return v; }

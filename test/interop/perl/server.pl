@@ -25,6 +25,8 @@ my %values = (
   Shared => sub { my $pet = { name => 'Rex' }; [$pet, { name => 'Rex' }, $pet] },
   SharedList => sub { my $list = [1, 2]; { first => $list, second => $list } },
   Cycle => sub { my $link = { name => 'a' }; $link->{next} = { name => 'b', next => $link }; $link },
+  OneItemMember => sub { { one => ['a'], none => [] } },
+  MapOfStructs => sub { { 'a key' => { name => 'Rex' }, 'b key' => [1] } },
   Bytes => sub { join '', map { chr } 0 .. 255 },
 );
 
