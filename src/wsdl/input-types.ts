@@ -14,6 +14,8 @@ interface InputExtras {
   readonly $type?: string | undefined;
   /** Sends the object without checking which of its elements are there. */
   readonly $unchecked?: boolean | undefined;
+  /** Sends a list's items in place of its wrapper. */
+  readonly $bare?: boolean | undefined;
   /** The name by which a `$ref` refers to this object. */
   readonly $id?: string | undefined;
 }

@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { loadWsdl } from 'soap-hydra/wsdl';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
@@ -119,7 +119,7 @@ test('conversions have their types, and the client requires them', async () => {
     join(scratch.folder, 'money.ts'),
     'export class Money { #cents = 0; toFixed() { return String(this.#cents); } }',
   );
-  const convert = { decimal: './money.js#Money', 'Customer/@id': 'string', Address: 'string[]' };
+  const convert = { decimal: './money.js#Money', 'Customer/@id': 'string|null', Address: 'string[]' };
   const wsdl = await loadWsdl(SHOP);
   const code = await program(
     'converted',
@@ -133,7 +133,7 @@ test('conversions have their types, and the client requires them', async () => {
     } });
     const { Customer: customer } = await client.getCustomer({ Id: 1 });
     expectTypeOf(customer.Balance).toEqualTypeOf<Money | undefined>();
-    expectTypeOf(customer['@id']).toEqualTypeOf<string | undefined>();
+    expectTypeOf(customer['@id']).toEqualTypeOf<string | null | undefined>();
     await client.saveCustomer(customer);
     // @ts-expect-error
     await client.saveCustomer({ ...customer, Balance: '1.50' });
@@ -172,6 +172,14 @@ test('an overridden soapHeaders is checked', async () => {
     export const make = (options: ClientOptions) => new m.Client(options);`,
   );
   expect(await new Client().envelopeFor('Ping')).not.toContain('Header');
+});
+
+test('a program written for a stored client compiles with a new one', async () => {
+  const stored = readFileSync(new URL('generated.test-d.ts', import.meta.url), 'utf8');
+  const text = stored.replace('../../fixtures/wsdl/format-1/shop.js', './shop.js');
+  expect(text).not.toBe(stored);
+  writeFileSync(join(scratch.folder, 'use-shop.ts'), text);
+  writeFileSync(join(scratch.folder, 'shop.ts'), await (await loadWsdl(SHOP)).generate());
 });
 
 test('thousands of types compile, most of them of one family', async () => {

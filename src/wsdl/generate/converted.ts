@@ -11,7 +11,15 @@ export class ConvertedTypes {
   readonly #types: ReadonlyMap<string, string>;
 
   constructor(given: Readonly<Record<string, string>> | undefined, roots: Iterable<Name>, schema: Schema) {
-    this.#types = new Map(Object.entries(given ?? {}).map(([key, name]) => [key, typeNamed(name, key)]));
+    this.#types = new Map(
+      Object.entries(given ?? {}).map(([key, name]) => [
+        key,
+        String(name)
+          .split('|')
+          .map((one) => typeNamed(one.trim(), key))
+          .join(' | '),
+      ]),
+    );
     new Conversions(schema, Object.fromEntries([...this.#types.keys()].map((key) => [key, { read: String }]))).check(
       roots,
     );
@@ -35,9 +43,9 @@ export class ConvertedTypes {
 }
 
 function typeNamed(written: string, key: string): string {
-  const [, module, name] = TYPE_NAME.exec(typeof written === 'string' ? written : '') ?? [];
+  const [, module, name] = TYPE_NAME.exec(written) ?? [];
   if (name === undefined) {
-    throw new ValidationError('Expected the name of a type, such as number, Temporal.Instant or ./money.js#Money.', {
+    throw new ValidationError('Expected the name of a type, such as number, Date|null or ./money.js#Money.', {
       path: `convert.${key}`,
     });
   }

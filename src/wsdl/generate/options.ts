@@ -17,7 +17,7 @@ export interface GenerateOptions extends PortChoice {
   readonly maps?: boolean | undefined;
   /**
    * The type that each of the client's conversions gives, by its key: a global such as `number`, or an export such as
-   * `./money.js#Money`. The client then requires those conversions. Default: none.
+   * `./money.js#Money`, or several with `|`. The client then requires those conversions. Default: none.
    */
   readonly convert?: Readonly<Record<string, string>> | undefined;
   /** @internal Told of each operation that is left out. */
