@@ -64,7 +64,7 @@ function sendingBack(code: string) {
   const pairs = [...names].filter(
     (name) => names.has(`${name}Input`) && new RegExp(` ${name}(?: extends| = )`).test(code),
   );
-  return pairs.map((name) => `export const back${name} = (output: ${name}): wsdl.Input<${name}Input> => output;\n`);
+  return pairs.map((name) => `void ((output: ${name}): wsdl.Input<${name}Input> => output);\n`);
 }
 
 let sentBack = 0;

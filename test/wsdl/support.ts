@@ -59,9 +59,10 @@ export async function roundTrip(wsdl: Wsdl, operation: OperationModel, message: 
   return read(tree, index, { prefixes: new Map(), namespace: '' });
 }
 
-/** A value without what decoding adds: the empty arrays of absent elements, and nodes in place of a wildcard's XML. */
+/** A value without what decoding adds: the empty arrays of absent elements, nodes for XML, and Dates for text. */
 export function essence(value: unknown): unknown {
   if (value instanceof XmlNode) return `<${value.localName} xmlns="${value.namespace}"/>`;
+  if (typeof value === 'string' && /^\d{4}-..-..T[\d:.]+Z?$/.test(value)) return new Date(value.replace(/Z?$/, 'Z'));
   if (Array.isArray(value)) return value.map(essence);
   if (value?.constructor !== Object) return value;
   const entries = Object.entries(value).filter(([, member]) => !Array.isArray(member) || member.length > 0);
