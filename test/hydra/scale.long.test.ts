@@ -4,6 +4,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
+import { serve } from '../support/server.js';
 import { fixture, gate, range, reply, serveRaw, serveTls, testHydra } from './support.js';
 
 test('10,000 calls survive a server that resets, stalls, truncates and answers 503', async () => {
@@ -84,4 +85,18 @@ test('a PFX file with an authority of its own keeps those of NODE_EXTRA_CA_CERTS
   const env = { ...process.env, NODE_EXTRA_CA_CERTS: fileURLToPath(fixture('tls/ca.pem')) };
   const args = ['--import', 'tsx', '--input-type=module', '--eval', script];
   expect((await promisify(execFile)(process.execPath, args, { env })).stdout).toBe('ok\n');
+});
+
+test('a connection keeps no reply alive', async () => {
+  const body = Buffer.alloc(5_000_000);
+  const { url } = await serve((_, response) => response.setHeader('Keep-Alive', 'timeout=500').end(body));
+  const script = `import { Hydra } from './src/hydra/index.ts';
+    const hydra = new Hydra();
+    const get = () => hydra.get('${url}').then(({ body }) => new WeakRef(body.buffer));
+    const bodies = await Promise.all(Array.from({ length: 8 }, get));
+    await new Promise(setImmediate);
+    gc();
+    console.log(bodies.filter((body) => body.deref()).length);`;
+  const args = ['--expose-gc', '--import', 'tsx', '--input-type=module', '--eval', script];
+  expect((await promisify(execFile)(process.execPath, args)).stdout).toBe('0\n');
 });

@@ -7,8 +7,11 @@ export interface Reader extends Pick<Cancellable, 'race'> {
   readonly call: Subject;
   /** The largest body to buffer. */
   readonly maxBytes: number;
-  /** Counts bytes that are kept in memory. Before more are taken in, the promise must resolve, if there is one. */
-  buffer(bytes: number): Promise<void> | undefined;
+  /**
+   * Counts bytes that are kept in memory, with how many are `toCome` if that is known. Before more are taken in, the
+   * promise must resolve, if there is one.
+   */
+  buffer(bytes: number, toCome?: number): Promise<void> | undefined;
 }
 
 /** Buffers a body, within the attempt's limits. */

@@ -6,7 +6,7 @@ import { DEFAULT_CONNECT_TIMEOUT } from '../options/options.js';
 import type { KeepAlive } from './keep-alive.js';
 import type { ProxyLogin } from './proxy/login.js';
 import type { Sender } from './sender.js';
-import type { Dial, Track } from './socket.js';
+import type { Dial } from './socket.js';
 
 /** How to reach an origin. */
 export interface Way {
@@ -22,26 +22,25 @@ export interface Way {
 export function dialInTime(dial: Dial, sender: Sender): { opened: Promise<Socket>; stop: (reason: Error) => void } {
   const limit = sender.options.connectTimeout ?? DEFAULT_CONNECT_TIMEOUT;
   const started = performance.now();
-  const sockets: Socket[] = [];
   const dialling = new Cancellable();
   const timer = startTimer(() => dialling.cancel(connectTimeoutError(sender.call, limit)), limit);
-  const opened = dialling
-    .race(dial(trackInto(sockets, dialling)))
-    .catch((error) => {
-      // The outermost first: Node 20 crashes if the socket beneath TLS is destroyed within its handshake.
-      for (const socket of sockets.reverse()) socket.destroy();
-      throw error;
-    })
-    .finally(() => {
-      clearTimeout(timer);
-      sender.connectTime += performance.now() - started;
-    });
+  const opened = dialUntil(dial, dialling).finally(() => {
+    clearTimeout(timer);
+    sender.connectTime += performance.now() - started;
+  });
   return { opened, stop: (reason) => dialling.cancel(reason) };
 }
 
-/** Made apart from the sender: a socket's listeners keep it, and would keep the first call's messages with it. */
-function trackInto(sockets: Socket[], dialling: Cancellable): Track {
-  return (socket) => void (dialling.reason ? socket.destroy() : sockets.push(socket));
+/** Apart from `dialInTime`, because a socket keeps these closures alive, and must not keep its first call's reply. */
+async function dialUntil(dial: Dial, dialling: Cancellable): Promise<Socket> {
+  const sockets: Socket[] = [];
+  try {
+    return await dialling.race(dial((socket) => void (dialling.reason ? socket.destroy() : sockets.push(socket))));
+  } catch (error) {
+    // The outermost first: Node 20 crashes if the socket beneath TLS is destroyed within its handshake.
+    for (const socket of sockets.reverse()) socket.destroy();
+    throw error;
+  }
 }
 
 /** Resolves when the socket closes, or else after a while. */

@@ -2,6 +2,7 @@ import type { Dispatcher } from 'undici';
 import { tooLargeError } from '../messages/failures.js';
 import type { ResponseHeaders } from '../messages/headers.js';
 import { isUpload, NO_BYTES, type WireRequest, type WireResponse } from '../messages/wire.js';
+import { BodyBuffer } from './body-buffer.js';
 import type { Connection } from './connection.js';
 import { networkError, type Stage } from './explain.js';
 import { Inbox } from './inbox.js';
@@ -26,7 +27,7 @@ class Exchange implements Dispatcher.DispatchHandler {
   #paused = false;
   #status = 0;
   #headers: ResponseHeaders = {};
-  readonly #chunks: Buffer[] = [];
+  readonly #body = new BodyBuffer();
   #size = 0;
   /** What `Content-Length` says, or else NaN. */
   #length = Number.NaN;
@@ -98,8 +99,8 @@ class Exchange implements Dispatcher.DispatchHandler {
     } else if (this.#size > sender.maxBytes) {
       this.#fail(tooLargeError(sender.call, sender.maxBytes));
     } else if (chunk.length > 0) {
-      this.#chunks.push(chunk);
-      const room = more && sender.buffer(chunk.length);
+      this.#body.add(chunk, this.#length);
+      const room = more && sender.buffer(chunk.length, this.#length - this.#size || undefined);
       if (!room) return;
       this.#pause(controller);
       void room.then(() => this.#ended || controller.resume());
@@ -121,10 +122,8 @@ class Exchange implements Dispatcher.DispatchHandler {
     // Squid, for one, never reads the rest of an upload that it has refused, nor a request that follows it.
     if (this.#status >= 400 && isUpload(this.request) && !this.request.connection) this.connection.socket?.destroy();
     this.connection.release();
-    // The attempt outlives its response, and must not hold the body twice.
-    const chunks = this.#chunks.splice(0);
     if (this.#inbox) this.#inbox.end();
-    else this.#deliver(chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks, this.#size));
+    else this.#deliver(this.#body.take());
   }
 
   onResponseError(_: Dispatcher.DispatchController, error: Error): void {
@@ -166,7 +165,6 @@ class Exchange implements Dispatcher.DispatchHandler {
   #fail(error: Error): void {
     if (this.#ended) return;
     this.#hangUp();
-    this.#chunks.length = 0;
     if (this.#inbox) this.#inbox.end(error);
     else this.reject(error);
   }

@@ -22,6 +22,8 @@ export function tolerateOldServers(socket: Socket): Tolerance {
   const writeMany = socket._writev?.bind(socket);
   let beforeRequestHead = false;
   let beforeResponseHead = false;
+  let lastHead = '';
+  let lastCapitalized = '';
   let held: Buffer | undefined;
   const tolerance: Tolerance = {
     writeFailure: undefined,
@@ -34,7 +36,8 @@ export function tolerateOldServers(socket: Socket): Tolerance {
   socket.write = (data: unknown, encoding?: unknown, callback?: unknown) => {
     if (!beforeRequestHead || typeof data !== 'string') return write(data, encoding, callback);
     beforeRequestHead = false;
-    return write(capitalize(data), encoding, callback);
+    if (data !== lastHead) [lastHead, lastCapitalized] = [data, capitalize(data)];
+    return write(lastCapitalized, encoding, callback);
   };
 
   socket.read = (size?: number) => {

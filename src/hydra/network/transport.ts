@@ -86,8 +86,8 @@ class Relay extends Cancellable implements Sender {
     this.maxBytes = call.wantsStream ? Number.POSITIVE_INFINITY : maxBytes;
   }
 
-  buffer(bytes: number): Promise<void> | undefined {
-    return this.outer.buffer(bytes);
+  buffer(bytes: number, toCome?: number): Promise<void> | undefined {
+    return this.outer.buffer(bytes, toCome);
   }
 
   streams(): boolean {

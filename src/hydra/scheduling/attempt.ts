@@ -77,12 +77,15 @@ export class Attempt extends Cancellable {
   }
 
   /** Counts bytes that it keeps in memory. Before more are taken in, the promise must resolve, if there is one. */
-  buffer(bytes: number): Promise<void> | undefined {
+  buffer(bytes: number, toCome?: number): Promise<void> | undefined {
     this.#buffered += bytes;
     if (this.#buffered <= FREE_BYTES) return undefined;
-    this.#share ??= { bytes: 0, wake: undefined };
+    this.#share ??= { granted: 0, wanted: 0, wake: undefined };
     const share = this.#share;
-    if (this.limits.budget.take(share, bytes) || share.wake) return share.wake && this.#room;
+    if (share.wake) return this.#room;
+    if (this.#buffered <= share.granted) return undefined;
+    share.wanted = this.#buffered + (toCome ?? Math.ceil(this.#buffered / 4));
+    if (this.limits.budget.ask(share)) return undefined;
     this.#stopClock();
     this.#room = new Promise((resolve) => {
       share.wake = () => {

@@ -1,32 +1,47 @@
 /** One reply's part of the budget. */
 export interface Share {
-  bytes: number;
-  /** Set while the reply waits. */
+  /** The bytes that are set aside for it. */
+  granted: number;
+  wanted: number;
+  /** Set while the reply waits for what it wants. */
   wake: (() => void) | undefined;
 }
 
-/** Bounds the bytes of all the replies that are being buffered. The oldest may always go on, so that all can end. */
+/**
+ * Bounds the bytes of all the replies that are being buffered. Room is set aside ahead and the older are served
+ * first, so that a few run to their end at full speed. The oldest gets what it wants, so that all can end.
+ */
 export class ByteBudget {
   /** The oldest first. */
   readonly #shares = new Set<Share>();
-  #used = 0;
+  #granted = 0;
 
   constructor(private readonly limit: number) {}
 
-  /** Counts bytes that have arrived. Returns whether the reply may take in more. */
-  take(share: Share, bytes: number): boolean {
+  /** Returns whether the share has what it wants. If not, its `wake` is called once it has. */
+  ask(share: Share): boolean {
     this.#shares.add(share);
-    share.bytes += bytes;
-    this.#used += bytes;
-    return this.#used <= this.limit || this.#shares.values().next().value === share;
+    this.#serve();
+    return share.granted >= share.wanted;
   }
 
   release(share: Share): void {
     if (!this.#shares.delete(share)) return;
-    this.#used -= share.bytes;
-    for (const other of this.#shares) {
-      other.wake?.();
-      if (this.#used >= this.limit) break;
+    this.#granted -= share.granted;
+    this.#serve();
+  }
+
+  #serve(): void {
+    let oldest = true;
+    for (const share of this.#shares) {
+      const more = share.wanted - share.granted;
+      if (more > 0) {
+        if (!oldest && this.#granted + more > this.limit) return;
+        this.#granted += more;
+        share.granted = share.wanted;
+        share.wake?.();
+      }
+      oldest = false;
     }
   }
 }
