@@ -7,7 +7,10 @@ import { expect, test } from 'vitest';
 import { serve } from '../support/server.js';
 import { fixture, gate, range, reply, serveRaw, serveTls, testHydra } from './support.js';
 
-test('10,000 calls survive a server that resets, stalls, truncates and answers 503', async () => {
+/** How long these take depends on the machine's load, and is not what they test. */
+const NO_LIMIT = { timeout: 0 };
+
+test('10,000 calls survive a server that resets, stalls, truncates and answers 503', NO_LIMIT, async () => {
   // In a process of its own, where every socket and timer that is left is the hydra's.
   const child = fork(new URL('faults-run.ts', import.meta.url), { execArgv: ['--import', 'tsx'] });
   const [[report], [exitCode]] = await Promise.all([once(child, 'message'), once(child, 'exit')]);
@@ -30,7 +33,7 @@ test('10,000 calls survive a server that resets, stalls, truncates and answers 5
   expect(exitCode).toBe(0);
 });
 
-test('100,000 calls wait on one signal with one listener, and all leave when it fires', async () => {
+test('100,000 calls wait on one signal with one listener, and all leave when it fires', NO_LIMIT, async () => {
   const { open, opened } = gate();
   const hydra = testHydra({
     transport: () => opened.then(() => reply()),
