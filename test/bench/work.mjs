@@ -67,6 +67,15 @@ export const WORK = [
     stream: true,
     flags: ['--max-old-space-size=96'],
   },
+  {
+    id: 'crowd',
+    title: '100 calls at once with replies of 20 MB, each mapped and dropped',
+    clients: OWN,
+    records: 108_000,
+    calls: 100,
+    parallel: 100,
+    turns: 0.2,
+  },
   { id: 'slow-1', title: 'One call of 500 ms', clients: OWN, delay: 500, calls: 1, warmUp: 1 },
   {
     id: 'slow-20',
