@@ -3,7 +3,7 @@ import { SHAPES } from './shapes.mjs';
 const SOAP = ['soap-hydra', 'invoke', 'soap'];
 const RPC = { protocol: 'rpc', clients: ['soap-hydra', 'xmlrpc', 'undici'] };
 const OWN = ['soap-hydra'];
-const SMALL = { calls: 8000, warmUp: 6000, parallel: 50 };
+const SMALL = { calls: 6000, warmUp: 6000, parallel: 50 };
 const FRESH = { calls: 1, wholeProcess: true, turns: 3 };
 /** Needs the xpath package, and selects every record. */
 const XPATH = { clients: OWN, path: '//Customer[starts-with(Name, "Shop")]' };
@@ -28,23 +28,23 @@ export const WORK = [
     id: 'soap-one',
     title: 'One-record SOAP calls, one at a time',
     clients: [...SOAP, 'php', 'undici'],
-    calls: 4000,
+    calls: 3000,
     warmUp: 5000,
   },
   { id: 'soap-small', title: 'One-record SOAP calls, 50 at a time', clients: [...SOAP, 'undici'], ...SMALL },
-  ...growing('soap', 'A SOAP reply of # records', 10_000, { clients: [...SOAP, 'php', 'undici'] }, [20, 5]),
+  ...growing('soap', 'A SOAP reply of # records', 10_000, { clients: [...SOAP, 'php', 'undici'] }, [15, 5]),
   {
     id: 'pretty-10k',
     title: '10,000 records, indented, with prefixes, attributes and non-Latin text',
     protocol: 'pretty',
     clients: [...SOAP, 'php'],
     records: 10_000,
-    calls: 12,
+    calls: 8,
     warmUp: 4,
   },
   ...growing('write', 'A SOAP request of # records', 10_000, { key: 'sent', clients: SOAP.toSpliced(1, 1) }, [12, 4]),
   { id: 'rpc-small', title: 'One-struct XML-RPC calls, 50 at a time', ...RPC, ...SMALL },
-  ...growing('rpc', 'An XML-RPC reply of # structs', 10_000, RPC, [4, 2]),
+  ...growing('rpc', 'An XML-RPC reply of # structs', 10_000, RPC, [3, 1]),
   { id: 'start', title: 'A fresh process: import, one call, exit', clients: SOAP, ...FRESH },
   {
     id: 'wsdl',
@@ -56,7 +56,7 @@ export const WORK = [
   },
   ...growing('xpath', 'Full XPath over # records', 10_000, XPATH, [6, 2]),
   ...Object.keys(SHAPES).flatMap((shape) =>
-    growing(shape, `# ${shape}`, 20_000, { protocol: 'shape', clients: OWN, shape }, [12, 4]),
+    growing(shape, `# ${shape}`, 20_000, { protocol: 'shape', clients: OWN, shape }, [8, 3]),
   ),
   {
     id: 'stream',
@@ -65,6 +65,7 @@ export const WORK = [
     records: 1_000_000,
     calls: 1,
     stream: true,
+    turns: 1 / 3,
     flags: ['--max-old-space-size=96'],
   },
   {
@@ -76,7 +77,7 @@ export const WORK = [
     parallel: 100,
     turns: 0.2,
   },
-  { id: 'slow-1', title: 'One call of 500 ms', clients: OWN, delay: 500, calls: 1, warmUp: 1 },
+  { id: 'slow-1', title: 'One call of 500 ms', clients: OWN, delay: 500, calls: 1, warmUp: 1, turns: 1 / 3 },
   {
     id: 'slow-20',
     title: '20 calls of 500 ms at once, in all',
@@ -87,5 +88,6 @@ export const WORK = [
     warmUp: 20,
     parallel: 20,
     total: true,
+    turns: 1 / 3,
   },
 ];

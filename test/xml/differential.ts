@@ -187,9 +187,8 @@ export function compare(seed, counts) {
     const scanned = outcome(() => scan(xml, options));
     const judged = outcome(() => readWithSaxes(xml, options));
     const where = () => `Seed ${seed}, ${JSON.stringify(options)}: ${JSON.stringify(xml)}\n${scanned}\n${judged}`;
-    if (scanned !== undefined && (scanned !== judged || !scanned.startsWith('{'))) assert.fail(where());
-    if (round === 0 && scanned === undefined && !judged.startsWith('max'))
-      assert.fail(`The scanner gave up on ordinary XML. ${where()}`);
+    if (scanned !== undefined && (scanned !== judged || scanned === 'ParseError')) assert.fail(where());
+    if (round === 0 && scanned === undefined) assert.fail(`The scanner gave up on ordinary XML. ${where()}`);
     const key = scanned !== undefined ? 'agreed' : judged.startsWith('{') ? 'leftToSaxes' : 'refused';
     counts[key] = (counts[key] ?? 0) + 1;
   }

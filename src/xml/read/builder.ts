@@ -88,7 +88,6 @@ export class TreeBuilder {
 
   open(spelling: Spelling, start: number, contentStart: number): void {
     const { tree } = this;
-    if (this.depth >= this.#maxDepth) throw tooDeep(this.#maxDepth);
     const node = this.#addChild(start, contentStart);
     try {
       if (this.#declarations !== undefined) this.#names.enter(this.#declarations);
@@ -101,6 +100,9 @@ export class TreeBuilder {
     }
     this.#declarations = undefined;
     this.#attributeCount = 0;
+    // After the names, since saxes finds a repeated attribute before it reports the tag.
+    if (this.depth >= this.#maxDepth) throw tooDeep(this.#maxDepth);
+    this.#count(1);
     tree.set(node, SCOPE, this.#names.scopeId());
     this.current = node;
     this.#previous = 0;
@@ -119,6 +121,7 @@ export class TreeBuilder {
 
   /** Adds a comment, or with a target an instruction. */
   remark(flags: number, target: string, start: number, contentStart: number, contentEnd: number, end: number): void {
+    this.#count(1);
     const node = this.#addChild(start, contentStart);
     const name = target && { qualified: target, prefix: '', localName: target, namespace: '' };
     if (name) this.tree.set(node, NAME, this.tree.names.push(name) - 1);
@@ -127,7 +130,6 @@ export class TreeBuilder {
 
   #addChild(start: number, contentStart: number): number {
     const { tree } = this;
-    this.#count(1);
     const node = tree.add(contentStart);
     if (this.#previous === 0) tree.set(this.current, FIRST, node);
     else tree.set(this.#previous, NEXT, node);

@@ -1,3 +1,4 @@
+import { LimitError } from '../../common/errors.js';
 import type { FlatTree } from '../tree/flat.js';
 import { type Bindings, declarationsOf } from '../tree/names.js';
 import { CONTENT_START, CUT_OFF, END } from '../tree/rows.js';
@@ -75,7 +76,8 @@ export class RecordReader {
     }
     const { maxDepth = DEFAULT_MAX_DEPTH, maxNodes } = this.#options;
     const fragment = this.#inherited.prefixes;
-    const tree = fragment.size <= MAX_INHERITED && scan(run, { fragment, maxNodes, maxDepth: maxDepth - depth + 1 });
+    const tree =
+      fragment.size <= MAX_INHERITED && withinLimits(run, { fragment, maxNodes, maxDepth: maxDepth - depth + 1 });
     if (!tree) return false;
     this.#show(tree, 0, depth, start);
     this.#scannedPosition = undefined;
@@ -98,5 +100,15 @@ export class RecordReader {
     if (this.#listener.closed(element, depth)) return true;
     if (depth < this.#record.depth && depth >= this.#minDepth) this.#record = { name: element.name.qualified, depth };
     return false;
+  }
+}
+
+/** The limits are on each record, so what passes them as a whole is left for saxes to judge. */
+function withinLimits(run: string, options: ReadOptions): FlatTree | undefined {
+  try {
+    return scan(run, options);
+  } catch (error) {
+    if (error instanceof LimitError) return undefined;
+    throw error;
   }
 }

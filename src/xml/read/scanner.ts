@@ -1,6 +1,5 @@
-// The quick way to read ordinary XML. It never reports a mistake: at a DOCTYPE, another version of XML, a limit, or
-// anything that is not plainly well-formed it gives up, and saxes reads the document.
-import { LimitError } from '../../common/errors.js';
+// The quick way to read ordinary XML. It never reports a mistake: at a DOCTYPE, another version of XML, or anything
+// that is not plainly well-formed it gives up, and saxes reads the document.
 import type { FlatTree } from '../tree/flat.js';
 import { COMMENT, ESCAPED, INSTRUCTION } from '../tree/rows.js';
 import { unescapeAttribute } from '../tree/unescape.js';
@@ -14,12 +13,12 @@ const DECLARATION =
   /[ \t\r\n\uFEFF]*(?:<\?xml[ \t\r\n]+version=(["'])1\.0\1(?:[ \t\r\n]+encoding=(["'])[A-Za-z][\w.-]*\2)?(?:[ \t\r\n]+standalone=(["'])(?:yes|no)\3)?[ \t\r\n]*\?>)?/y;
 const NOT_SPACE = /[^ \t\r\n]/;
 
-/** The document's tree, or `undefined` if saxes has to read it. */
+/** The document's tree, or `undefined` if saxes has to read it. Throws a `LimitError` where saxes would. */
 export function scan(text: string, options: ReadOptions): FlatTree | undefined {
   try {
     return new Scanner(text, options).scan();
   } catch (error) {
-    if (error === GIVEN_UP || error instanceof LimitError) return undefined;
+    if (error === GIVEN_UP) return undefined;
     throw error;
   }
 }
@@ -71,8 +70,10 @@ class Scanner {
     const parent = this.#open[builder.depth] as Spelling;
     const guess = sibling === undefined ? parent.child : sibling.next;
     const spelling = this.#nameAt(start + 1, guess, false);
-    if (spelling !== guess && sibling) sibling.next = spelling;
-    else if (spelling !== guess) parent.child = spelling;
+    if (spelling !== guess && spelling.isRemembered) {
+      if (sibling) sibling.next = spelling;
+      else parent.child = spelling;
+    }
     cursor.flags = 0;
     let at = start + 1 + spelling.codes.length;
     if (cursor.code(at) <= SPACE) at = this.#attributes(at, spelling);
@@ -110,8 +111,10 @@ class Scanner {
       const at = cursor.skipSpace(end);
       if (at === end || cursor.code(at) === GREATER || cursor.code(at) === SLASH) return at;
       const spelling = this.#nameAt(at, previous ? previous.next : element.attribute, true);
-      if (previous) previous.next = spelling;
-      else element.attribute = spelling;
+      if (spelling.isRemembered) {
+        if (previous) previous.next = spelling;
+        else element.attribute = spelling;
+      }
       previous = spelling;
       const equals = cursor.skipSpace(at + spelling.codes.length);
       const opening = cursor.code(equals) === EQUALS ? cursor.skipSpace(equals + 1) : giveUp();

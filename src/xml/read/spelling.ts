@@ -17,6 +17,9 @@ export class Spelling {
   readonly isLegal: boolean;
   readonly isDeclaration: boolean;
 
+  /** Only one that is may be another's guess. */
+  isRemembered = false;
+
   /** What it meant last time, its index among that tree's names, and the table and scope for which that holds. */
   name: XmlName | undefined;
   id = 0;
@@ -45,14 +48,17 @@ export class Spelling {
 
 const ofElements = new Map<string, Spelling>();
 const ofAttributes = new Map<string, Spelling>();
+let turnedAway = 0;
 
 export function spellingOf(written: string, isAttribute: boolean): Spelling {
   const known = isAttribute ? ofAttributes : ofElements;
   let spelling = known.get(written);
   if (spelling === undefined) {
     spelling = new Spelling(written, isAttribute);
-    if (known.size >= MAX_REMEMBERED) forgetAll();
-    if (written.length <= MAX_INTERNED_LENGTH) known.set(spelling.qualified, spelling);
+    // In a flood of names that never come again, remembering each would be most of the work.
+    if (known.size >= MAX_REMEMBERED && ++turnedAway % (10 * MAX_REMEMBERED) === 0) forgetAll();
+    spelling.isRemembered = known.size < MAX_REMEMBERED && written.length <= MAX_INTERNED_LENGTH;
+    if (spelling.isRemembered) known.set(spelling.qualified, spelling);
   }
   return spelling;
 }
