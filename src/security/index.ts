@@ -1,4 +1,5 @@
-export { type AddressingOptions, type AddressingVersion, addressing } from '../soap/addressing.js';
+export { type AddressingOptions, addressing } from '../soap/addressing.js';
+export type { AddressingVersion } from '../soap/policy.js';
 export { type DecryptOptions, decrypt } from './decrypt.js';
 export { type EncryptOptions, encrypt } from './encrypt.js';
 export type { CertificateSource, KeyOptions, Pem, SigningFunction, SigningKeyOptions } from './keys/options.js';

@@ -11,8 +11,6 @@ import type { OutgoingSoapMessage, SoapPlugin } from './plugin.js';
 import type { AddressingVersion } from './policy.js';
 import { isReplayed } from './replay.js';
 
-export type { AddressingVersion };
-
 /** The options of `addressing()`. */
 export interface AddressingOptions {
   /** Default: on a WSDL client the version that the WSDL names, and otherwise `'1.0'`. */

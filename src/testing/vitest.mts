@@ -3,7 +3,7 @@ import 'vitest';
 import { expect } from 'vitest';
 import { matchers, type SoapHydraMatchers } from './matchers.js';
 
-export type { SoapHydraMatchers };
+export type { SoapHydraMatchers } from './matchers.js';
 
 declare module 'vitest' {
   interface Assertion<T> extends SoapHydraMatchers {}

@@ -3,7 +3,7 @@ import type { OutElement } from '../../xml/write/element.js';
 import type { XmlScalar } from './scalar.js';
 import type { BodyWriter } from './writer.js';
 
-export type { XmlScalar };
+export type { XmlScalar } from './scalar.js';
 
 /** Writes what an object cannot say. It is given an xmlbuilder2 builder that stands on the element in question. */
 export type BuildXml = (builder: XMLBuilder) => unknown;
