@@ -71,6 +71,16 @@ describe('SOAP encoding', () => {
     expect(await echo(output)).toEqual(output);
   });
 
+  test('a cycle of structs with their ids inline goes back as a cycle', async () => {
+    const { read, echo } = await typeWith(sequence('a:anyType?'), '', { use: 'encoded' });
+    const output = await read(
+      '<a id="x"><next id="y"><next href="#x"/></next></a>',
+      'e:encodingStyle="http://schemas.xmlsoap.org/soap/encoding/"',
+    );
+    const { a } = await echo(output);
+    expect(a.next.next).toBe(a);
+  });
+
   test("an array among a struct's members goes back as an array", async () => {
     const { read, echo } = await typeWith(sequence('a:anyType?'), '', { use: 'encoded' });
     const output = await read('<a><one enc:arrayType="xs:int[1]"><i>1</i></one></a>');

@@ -123,8 +123,8 @@ export class AnyReader {
 
   /** As `toObject()` gives it, except that a member with an `xsi:type` is read by that. */
   #plain(tree: FlatTree, node: number, scope: DecodingScope): unknown {
-    const isTarget = tree.origin(node) !== 0;
-    const attributes = tree.attributes(node).filter((one) => isData(one.name) && !(isTarget && isTie(one)));
+    const hasTies = scope.encoded === true && tree.links !== undefined;
+    const attributes = tree.attributes(node).filter((one) => isData(one.name) && !(hasTies && isTie(one)));
     const text = tree.leafText(node);
     if (attributes.length === 0 && text !== undefined) return text;
     const earlier = recall(this, tree, node, scope);

@@ -57,7 +57,9 @@ export class Output {
   descend(): void {
     if (++this.depth <= DEFAULT_MAX_DEPTH) return;
     this.trail.length = Math.min(this.trail.length, 8);
-    this.fail(`Elements are nested more than ${DEFAULT_MAX_DEPTH} deep here. Does the object contain itself?`);
+    this.fail(
+      `Elements are nested more than ${DEFAULT_MAX_DEPTH} deep here. Does the object contain itself? A cycle from a reply needs exact: true.`,
+    );
   }
 
   /** Throws a `ValidationError` for the value in hand, or for one of its keys. */
