@@ -40,7 +40,7 @@ describe('Perl', () => {
     'perl',
     [pathOf('perl/server.pl'), String(port)],
   ]);
-  roundTrips('SOAP::Lite', { ...server, lossy: /^(Objects|Map|Digits|Decimals|DateTimes|Cycle)/ });
+  roundTrips('SOAP::Lite', { ...server, lossy: /^(Objects|Map|Digits|Decimals|DateTimes)/ });
 });
 
 describe('PHP', () => {
