@@ -1,11 +1,8 @@
-import * as timers from 'node:timers';
-
 export type Timer = NodeJS.Timeout | undefined;
 
 const LONGEST_TIMER = 2 ** 31 - 1;
 
-/** Taken at load, so that they keep real time after a test has put fakes in their place. */
-const { setTimeout: setRealTimeout, clearTimeout: clearRealTimeout } = timers;
+const setTimeoutAtLoad = setTimeout;
 
 /** `setTimeout` fires at once when given more than 24 days, or `Infinity`. This waits those 24 days. */
 export function startTimer(callback: () => void, milliseconds: number): Timer {
@@ -19,16 +16,31 @@ export function startTimer(callback: () => void, milliseconds: number): Timer {
 export function startPause(callback: () => void, milliseconds: number): () => void {
   const stop = () => {
     clearTimeout(timer);
-    clearRealTimeout(realTimer);
+    stopRealTimer?.();
   };
   const end = () => {
     stop();
     callback();
   };
   const timer = startTimer(end, milliseconds);
-  const realTimer =
-    setTimeout === setRealTimeout ? undefined : setRealTimeout(end, Math.min(milliseconds, LONGEST_TIMER));
+  const faked = setTimeout !== setTimeoutAtLoad || immediatesAreFake();
+  const stopRealTimer = faked ? startRealTimer(end, milliseconds) : undefined;
   return stop;
+}
+
+/** A test may fake every timer before this module loads, but none fakes this wait. The port keeps the process alive. */
+function startRealTimer(callback: () => void, milliseconds: number): () => void {
+  const cell = new Int32Array(new SharedArrayBuffer(4));
+  const { waitAsync } = Atomics as unknown as { waitAsync(...args: [Int32Array, 0, 0, number]): { value: unknown } };
+  const { port1 } = new MessageChannel();
+  let stopped = false;
+  port1.on('message', () => {});
+  void Promise.resolve(waitAsync(cell, 0, 0, milliseconds).value).then(() => stopped || callback());
+  return () => {
+    stopped = true;
+    port1.close();
+    Atomics.notify(cell, 0);
+  };
 }
 
 let examined: { setImmediate: unknown; fake: boolean } | undefined;

@@ -86,6 +86,7 @@ test.each([
   ['depot', 'depot'],
   ['depot', '.DEPOT'],
   ['localhost', 'localhost'],
+  ['test', 'test'],
   ['127.0.0.1', '127.0.0.1'],
   ['[::1]', '[::1]'],
 ])('the host %s may name itself as the domain %s', async (host, domain) => {

@@ -8,7 +8,7 @@ import { proxyFor } from '../../src/hydra/network/proxy/choose.js';
 import { freePort } from '../support/programs.js';
 import { serve } from '../support/server.js';
 import { CHALLENGE } from './auth/windows.js';
-import { failureOf, listen, pem, serveRaw, serveTls, testHydra } from './support.js';
+import { failureOf, listen, memoryLogger, pem, serveRaw, serveTls, testHydra } from './support.js';
 
 afterEach(() => vi.unstubAllEnvs());
 
@@ -173,4 +173,13 @@ test('with a scheme, the password is never shown as Basic', async () => {
   const proxy = { url, username: 'al', password: 'pw', scheme: 'digest' };
   expect((await testHydra({ proxy }).get(url)).status).toBe(407);
   expect(requests.map(({ headers }) => headers['proxy-authorization'])).toEqual([undefined]);
+});
+
+test("a proxy's page that repeats the credentials shows them in no log", async () => {
+  const { url } = await serve(({ headers }, response) =>
+    response.writeHead(502, { Via: headers['proxy-authorization'] }).end(),
+  );
+  const logger = memoryLogger();
+  await testHydra({ proxy: { url, username: 'al', password: 'p@ss%' }, logger, verbose: true, retry: false }).get(url);
+  expect(logger.lines[1].fields.headers.via).toBe('Basic [redacted]');
 });

@@ -103,3 +103,13 @@ test('a connection keeps no reply alive', async () => {
   const args = ['--expose-gc', '--import', 'tsx', '--input-type=module', '--eval', script];
   expect((await promisify(execFile)(process.execPath, args)).stdout).toBe('0\n');
 });
+
+test('a real call is retried under timers that were faked before the hydra was loaded', async () => {
+  const { url, requests } = await serve((_, response) => response.writeHead(requests.length > 1 ? 200 : 503).end());
+  const script = `import { mock } from 'node:test';
+    mock.timers.enable();
+    const { Hydra } = await import('./src/hydra/index.ts');
+    console.log((await new Hydra().get('${url}')).status);`;
+  const args = ['--import', 'tsx', '--input-type=module', '--eval', script];
+  expect((await promisify(execFile)(process.execPath, args)).stdout).toBe('200\n');
+});

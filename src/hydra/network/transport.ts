@@ -11,8 +11,6 @@ import type { RequestOptions } from '../options/options.js';
 import type { Transport, TransportRequest, TransportResponse } from '../options/transport.js';
 import type { Sender } from './sender.js';
 
-export type { Transport, TransportRequest, TransportResponse };
-
 interface TransportSender extends Sender {
   readonly call: Subject & { readonly job: object; readonly wantsStream?: unknown };
 }

@@ -94,7 +94,11 @@ export class CookieJar {
 async function forHost(text: string, hostname: string): Promise<Cookie | string> {
   const tough = await import('tough-cookie');
   const cookie = tough.Cookie.parse(text, { loose: true });
-  if (cookie?.domain?.replace(/^\[|\]$/g, '') !== hostname || tough.getPublicSuffix(hostname, SETTINGS)) return text;
+  if (
+    cookie?.domain?.replace(/^\[|\]$/g, '') !== hostname ||
+    tough.getPublicSuffix(hostname, { ...SETTINGS, ignoreError: true })
+  )
+    return text;
   cookie.domain = null;
   return cookie;
 }

@@ -23,8 +23,8 @@ export interface Completion extends CallEvent {
   readonly queued: number;
   /** How many attempts it made itself: 0 when its reply was cached or shared. */
   readonly attempts: number;
-  /** Whether a server may have received it. When false, making the call again cannot do anything twice. */
-  readonly sent: boolean;
+  /** Whether a server may have received it. When false, making the call again cannot do anything twice. Always set. */
+  readonly sent?: boolean | undefined;
   /** Whether its reply came from the cache. */
   readonly cached: boolean;
 }

@@ -1,7 +1,6 @@
-import type { Awaitable } from '../../common/awaitable.js';
 import type { BodyChunks } from '../messages/body.js';
 import type { Fields } from '../messages/fields.js';
-import type { Parts } from '../messages/multipart.js';
+import type { PartValue } from '../messages/multipart.js';
 import type { RequestOptions } from './options.js';
 
 /** The settings of one plain HTTP request. Give at most one of `body`, `json`, `form` and `multipart`. */
@@ -14,13 +13,13 @@ export interface HttpRequestOptions extends RequestOptions {
    * Text, bytes or a stream. A stream is sent only once; give a function that opens it, so that it can be sent again
    * for a retry, a redirect or authentication. Default: none.
    */
-  readonly body?: string | Uint8Array | Blob | BodyChunks | (() => Awaitable<BodyChunks>) | undefined;
+  readonly body?: string | Uint8Array | Blob | BodyChunks | (() => BodyChunks) | undefined;
   /** A value to send as `application/json`. Default: none. */
   readonly json?: unknown;
   /** Fields to send as `application/x-www-form-urlencoded`. Default: none. */
   readonly form?: Fields | undefined;
   /** Fields and files to send as `multipart/form-data`. Default: none. */
-  readonly multipart?: Parts | undefined;
+  readonly multipart?: FormData | Readonly<Record<string, PartValue | readonly PartValue[]>> | undefined;
   /** The label that statistics group the request under. Default: none. */
   readonly operation?: string | undefined;
   /**
