@@ -2,6 +2,7 @@ import { createServer } from 'node:http';
 import { createServer as createSecureServer } from 'node:https';
 import { connect } from 'node:net';
 import { inspect } from 'node:util';
+import { SoapService } from 'soap-hydra';
 import { afterEach, expect, test, vi } from 'vitest';
 import { targetOf } from '../../src/hydra/messages/target.js';
 import { proxyFor } from '../../src/hydra/network/proxy/choose.js';
@@ -182,4 +183,10 @@ test("a proxy's page that repeats the credentials shows them in no log", async (
   const logger = memoryLogger();
   await testHydra({ proxy: { url, username: 'al', password: 'p@ss%' }, logger, verbose: true, retry: false }).get(url);
   expect(logger.lines[1].fields.headers.via).toBe('Basic [redacted]');
+});
+
+test('a service names the scheme of a proxy that refuses a whole request', async () => {
+  const { url } = await serve((_, response) => response.writeHead(407, { 'Proxy-Authenticate': 'Negotiate' }).end());
+  const service = new SoapService({ endpoint: url, namespace: 'urn:a', hydra: testHydra({ proxy: url }) });
+  await expect(service.call('Get')).rejects.toThrow(/proxy wants credentials in NEGOTIATE/);
 });
