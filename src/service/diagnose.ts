@@ -1,4 +1,5 @@
 import { type Exchange, HttpError, ParseError, type ReceivedResponse } from '../common/errors.js';
+import { challengesOf } from '../hydra/messages/credentials/challenges.js';
 import { rootTagPattern } from '../xml/read/noise.js';
 import { quotedLine, SEARCHED_LENGTH } from './fault-reason.js';
 
@@ -27,7 +28,7 @@ export function httpError(reply: Stranger, cause?: ParseError): HttpError {
   const unreadable = cause && rootTagPattern(reply.root).test(reply.text) ? parseAdvice(cause, reply) : undefined;
   const sentences = [
     `The server answered ${operation} with HTTP ${status}.`,
-    ...(unreadable ?? [statusHint(status) ?? contentHint(reply)]),
+    ...(unreadable ?? [statusHint(reply.exchange.response) ?? contentHint(reply)]),
   ];
   return new HttpError(withExcerpt(sentences, reply), reply.exchange);
 }
@@ -42,11 +43,12 @@ function parseAdvice(error: ParseError, reply: Stranger): (string | undefined)[]
   return [error.message, contentHint(reply) ?? controlCharacterHint(error, reply)];
 }
 
-function statusHint(status: number): string | undefined {
+function statusHint(response: ReceivedResponse): string | undefined {
+  const { status } = response;
   if (status >= 300 && status < 400) return 'That is a redirect: use its Location as the endpoint, or allow redirects.';
   if (status === 401) return 'It wants credentials: check the auth option.';
   if (status === 404 || status === 405) return 'Check the endpoint.';
-  if (status === 407) return 'The proxy wants credentials: check the proxy option.';
+  if (status === 407) return `The proxy wants credentials${schemesOf(response)}: check the proxy option.`;
   return status === 415 ? 'It refuses the content type: check the version and contentType options.' : undefined;
 }
 
@@ -87,4 +89,9 @@ function controlCharacterHint({ message }: ParseError, { lenient }: Stranger): s
 function withExcerpt(sentences: (string | undefined)[], { text, exchange, redact }: Stranger): string {
   const start = quotedLine(text, EXCERPT_LENGTH, exchange.request, redact);
   return [...sentences, start && `It begins: ${start}`].filter(Boolean).join(' ');
+}
+
+function schemesOf(refusal: ReceivedResponse): string {
+  const schemes = new Set(challengesOf(refusal).map(({ scheme }) => scheme.toUpperCase()));
+  return schemes.size > 0 ? ` in ${[...schemes].join(' or ')}` : '';
 }

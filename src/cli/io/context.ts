@@ -28,7 +28,7 @@ export class Context {
   constructor(readonly process: Surroundings) {}
 
   /** For the hydra's `onComplete`. */
-  readonly noteCall = ({ sent }: { readonly sent: boolean }): void => {
+  readonly noteCall = ({ sent = true }: { readonly sent?: boolean | undefined }): void => {
     this.hasSent ||= sent;
   };
 
