@@ -1,5 +1,5 @@
 import type { SoapPlugin } from '../soap/plugin.js';
-import { checkOptions, flag, KEY_RULES, someOf } from './check.js';
+import { checkOptions, flag, KEY_RULES, someOf } from './keys/check.js';
 import type { KeyOptions } from './keys/options.js';
 import { readKeys, requireRsa } from './keys/read.js';
 import { receiving } from './reply/receiving.js';

@@ -1,7 +1,7 @@
 import { ValidationError } from '../common/errors.js';
 import type { SoapPlugin } from '../soap/plugin.js';
-import { certificates, checkOptions, flag, KEY_RULES, names, oneOf } from './check.js';
 import { chainOf } from './keys/certificate.js';
+import { certificates, checkOptions, flag, KEY_RULES, names, oneOf } from './keys/check.js';
 import type { CertificateSource } from './keys/options.js';
 import { readCertificates, requireRsa, soleHolder } from './keys/read.js';
 import { Encryptor } from './request/encryptor.js';

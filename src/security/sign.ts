@@ -1,28 +1,21 @@
 import { ValidationError } from '../common/errors.js';
 import type { SoapPlugin } from '../soap/plugin.js';
 import { isQualifiedName } from '../xml/values/names.js';
-import { checkOptions, flag, names, oneOf, optional, SIGNING_KEY_RULES } from './check.js';
-import type { Pem, SigningKeyOptions } from './keys/options.js';
+import { checkOptions, flag, names, oneOf, optional, SIGNING_KEY_RULES } from './keys/check.js';
+import type { SigningKeyOptions } from './keys/options.js';
 import { readSigningKey, type SigningKey } from './keys/read.js';
 import { familyOf } from './keys/signing.js';
 import { KEY_REFERENCES } from './request/key-info.js';
-import type { SignatureOptions } from './request/options.js';
+import type { SignatureOptions, SignOptions } from './request/options.js';
 import type { Methods } from './request/signature.js';
 import { Signer } from './request/signer.js';
 import { protectingPlugin } from './request/steps.js';
 import { DIGEST_METHODS, hashIn, SIGNATURE_METHODS } from './standards/algorithms.js';
 
-/** The options of `sign()` with a key file and a certificate file. For other keys, see `SigningKeyOptions`. */
-export interface SignOptions extends SignatureOptions {
-  /** Your RSA or elliptic-curve key. */
-  readonly privateKey: Pem;
-  /** The key's X.509 certificate. Of a chain, the one that belongs to the key is used. */
-  readonly certificate: Pem;
-  /** Opens an encrypted key. Default: none. */
-  readonly passphrase?: string | undefined;
-}
-
 /** A plugin that signs each request's Body, Timestamp and chosen headers. It runs after the others, wherever it is listed. */
+export function sign(options: SignOptions): SoapPlugin;
+/** A plugin that signs each request, with a key in any form: a PKCS#12 file, a `KeyObject`, or a signing function. */
+export function sign(options: SigningKeyOptions & SignatureOptions): SoapPlugin;
 export function sign(options: SigningKeyOptions & SignatureOptions): SoapPlugin {
   checkOptions('sign', options, {
     ...SIGNING_KEY_RULES,

@@ -1,6 +1,6 @@
 import { EnvelopeEditor } from '../soap/envelope-editor.js';
 import type { SoapPlugin } from '../soap/plugin.js';
-import { checkOptions, flag, milliseconds } from './check.js';
+import { checkOptions, flag, milliseconds } from './keys/check.js';
 import { addToSecurityHeader, type SecurityHeaderOptions, securityHeader } from './request/header.js';
 import { createTimestamp } from './request/timestamp.js';
 import { WSU_NS } from './standards/namespaces.js';

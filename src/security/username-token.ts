@@ -4,7 +4,7 @@ import { EnvelopeEditor } from '../soap/envelope-editor.js';
 import type { SoapPlugin } from '../soap/plugin.js';
 import { OutElement } from '../xml/write/element.js';
 import { illegalCharacterIn } from '../xml/write/escape.js';
-import { checkOptions, flag, oneOf, type Rule } from './check.js';
+import { checkOptions, flag, oneOf, type Rule } from './keys/check.js';
 import { addToSecurityHeader, type SecurityHeaderOptions, securityHeader } from './request/header.js';
 import { BASE64_BINARY, PASSWORD_DIGEST, PASSWORD_TEXT, WSSE_NS } from './standards/namespaces.js';
 
@@ -30,6 +30,9 @@ type Settings = UsernameOnlyOptions & Partial<UsernameTokenOptions>;
 const text: Rule = (value) => (typeof value === 'string' ? illegalCharacterIn(value) : 'Expected a string.');
 
 /** A plugin that sends a UsernameToken, with a fresh Nonce and Created for each attempt. It replaces an earlier one. */
+export function usernameToken(options: UsernameTokenOptions): SoapPlugin;
+/** A plugin that sends a UsernameToken, which without a password only names the user. */
+export function usernameToken(options: UsernameTokenOptions | UsernameOnlyOptions): SoapPlugin;
 export function usernameToken(options: UsernameTokenOptions | UsernameOnlyOptions): SoapPlugin {
   const settings: Settings = { ...options };
   const { username, password, passwordType } = settings;

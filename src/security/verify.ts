@@ -1,16 +1,16 @@
 import type { SoapPlugin } from '../soap/plugin.js';
-import { certificates, checkOptions, KEY_RULES } from './check.js';
 import { withoutAuthorities } from './keys/certificate.js';
-import type { CertificateSource, Pem } from './keys/options.js';
+import { certificates, checkOptions, KEY_RULES } from './keys/check.js';
+import type { CertificateSource } from './keys/options.js';
 import { readCertificates, requireSigningKey } from './keys/read.js';
-import { VERIFICATION_RULES, type VerificationOptions } from './reply/options.js';
+import { VERIFICATION_RULES, type VerificationOptions, type VerifyOptions } from './reply/options.js';
 import { receiving } from './reply/receiving.js';
 import { Verifier } from './reply/verifier.js';
 
-/** The options of `verify()`. */
-export interface VerifyOptions<Certificate = Pem | readonly Pem[]> extends VerificationOptions {
+/** The certificates that `verify()` trusts, in any form. */
+export interface TrustOptions {
   /** The server's own X.509 certificate, or several while it changes keys. One that a reply brings is never used. */
-  readonly certificate: Certificate;
+  readonly certificate: CertificateSource;
   /** Opens a PKCS#12 file that holds the certificate. Default: none. */
   readonly passphrase?: string | undefined;
 }
@@ -19,7 +19,10 @@ export interface VerifyOptions<Certificate = Pem | readonly Pem[]> extends Verif
  * A plugin that refuses, with a `SecurityError`, a reply that is unsigned, altered, expired or rearranged. Mapping sees
  * only what was signed. It runs before the other plugins, wherever it is listed.
  */
-export function verify(options: VerifyOptions<CertificateSource>): SoapPlugin {
+export function verify(options: VerifyOptions): SoapPlugin;
+/** A plugin that verifies each reply, against an `X509Certificate` or a PKCS#12 file too. */
+export function verify(options: TrustOptions & VerificationOptions): SoapPlugin;
+export function verify(options: TrustOptions & VerificationOptions): SoapPlugin {
   checkOptions('verify', options, {
     certificate: certificates,
     passphrase: KEY_RULES.passphrase,

@@ -14,7 +14,7 @@ export interface OutgoingSoapMessage extends OutgoingMessage {
   /** The SOAP action, without quotes. */
   readonly action: string;
   /** What is sent beside the envelope. */
-  attachments: readonly Attachment[];
+  readonly attachments: readonly Attachment[];
   /** @internal The attachments that go with `plainXml`. */
   plainAttachments?: readonly Attachment[] | undefined;
   /** @internal The call's plugins, for those that work together. */

@@ -1,5 +1,5 @@
 import type { KeyObject, X509Certificate } from 'node:crypto';
-import type { DigestAlgorithm, SignatureAlgorithm } from '../standards/algorithms.js';
+import type { DigestAlgorithm, SigningAlgorithm } from '../standards/algorithms.js';
 
 /** The content of a key or certificate file: PEM text, or the bytes of a PEM, DER or PKCS#12 file. */
 export type Pem = string | Uint8Array;
@@ -13,7 +13,7 @@ export type CertificateSource = Pem | X509Certificate | readonly (Pem | X509Cert
  */
 export type SigningFunction = (
   data: Uint8Array,
-  how: { readonly algorithm: SignatureAlgorithm; readonly hash: DigestAlgorithm },
+  how: { readonly algorithm: SigningAlgorithm; readonly hash: DigestAlgorithm },
 ) => Uint8Array | ArrayBuffer | PromiseLike<Uint8Array | ArrayBuffer>;
 
 /** Your private key. Give `privateKey` or `pfx`. */

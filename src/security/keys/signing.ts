@@ -3,7 +3,7 @@ import { types } from 'node:util';
 import { type Awaitable, andThen } from '../../common/awaitable.js';
 import { asBuffer } from '../../common/bytes.js';
 import { ValidationError } from '../../common/errors.js';
-import { type DigestAlgorithm, hashIn, type SignatureAlgorithm } from '../standards/algorithms.js';
+import { type DigestAlgorithm, hashIn, type SigningAlgorithm } from '../standards/algorithms.js';
 import { inside } from './der.js';
 import type { SigningKey } from './read.js';
 
@@ -26,7 +26,7 @@ export function isSignedBy(key: KeyObject, hash: DigestAlgorithm, data: Uint8Arr
 }
 
 /** The SignatureValue for these bytes. What a signing function gives is checked, so a wrong key is found before sending. */
-export function signBytes(key: SigningKey, algorithm: SignatureAlgorithm, data: Uint8Array): Awaitable<Buffer> {
+export function signBytes(key: SigningKey, algorithm: SigningAlgorithm, data: Uint8Array): Awaitable<Buffer> {
   const { privateKey, certificate } = key;
   const hash = hashIn(algorithm);
   if (typeof privateKey !== 'function') return sign(hash, data, { key: privateKey, dsaEncoding });

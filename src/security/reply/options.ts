@@ -1,4 +1,5 @@
-import { flag, milliseconds, oneOf, type Rule, someOf } from '../check.js';
+import { flag, milliseconds, oneOf, type Rule, someOf } from '../keys/check.js';
+import type { Pem } from '../keys/options.js';
 import type { FreshnessOptions } from './freshness.js';
 
 /**
@@ -7,8 +8,10 @@ import type { FreshnessOptions } from './freshness.js';
  */
 export type UnsignedPart = 'faults' | 'empty' | 'headers' | 'attachments';
 
-/** What `verify()` asks of a reply. */
-export interface VerificationOptions extends FreshnessOptions {
+/** The options of `verify()`. */
+export interface VerifyOptions extends FreshnessOptions {
+  /** The server's own X.509 certificate, or several while it changes keys. One that a reply brings is never used. */
+  readonly certificate: Pem | readonly Pem[];
   /**
    * What to let through without a signature. Otherwise unsigned header blocks are removed, and the others are a
    * `SecurityError`. Default: none.
@@ -22,6 +25,9 @@ export interface VerificationOptions extends FreshnessOptions {
    */
   readonly confirmation?: 'optional' | 'required' | 'ignored' | undefined;
 }
+
+/** What `verify()` asks of a reply. */
+export type VerificationOptions = Omit<VerifyOptions, 'certificate'>;
 
 /** @internal */
 export const VERIFICATION_RULES: Readonly<Record<keyof VerificationOptions, Rule>> = {

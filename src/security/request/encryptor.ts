@@ -86,7 +86,8 @@ export class Encryptor {
       return id;
     });
     message.xml = editor.toString();
-    message.attachments = [...attachments.values()];
+    // To users' plugins the list is read-only.
+    Object.assign(message, { attachments: [...attachments.values()] });
     return listed;
   }
 

@@ -10,12 +10,11 @@ import {
   X509_V3,
 } from '../standards/namespaces.js';
 
-/**
- * How a message tells the server which certificate is meant. `'binarySecurityToken'` sends it as a token, `'pkiPath'`
- * with its chain, and `'certificate'` inside the reference. The others name one that the server already has.
- */
-export type KeyReference =
-  'binarySecurityToken' | 'pkiPath' | 'certificate' | 'issuerSerial' | 'thumbprint' | 'subjectKeyIdentifier';
+/** The usual ways to tell the server which certificate is meant. Only `'binarySecurityToken'` sends it. */
+export type KeyReference = 'binarySecurityToken' | 'issuerSerial' | 'thumbprint';
+
+/** All the ways. `'pkiPath'` sends the certificate with its chain, and `'certificate'` inside the reference. */
+export type CertificateReference = KeyReference | 'pkiPath' | 'certificate' | 'subjectKeyIdentifier';
 
 /** A certificate as a message mentions it. */
 export interface CertificateMention {
@@ -25,7 +24,7 @@ export interface CertificateMention {
   readonly reference: OutElement;
 }
 
-const MENTIONS: Readonly<Record<KeyReference, (chain: Chain, tokenId: string) => CertificateMention>> = {
+const MENTIONS: Readonly<Record<CertificateReference, (chain: Chain, tokenId: string) => CertificateMention>> = {
   binarySecurityToken: ([{ raw }], id) => asToken(X509_V3, raw, id),
   pkiPath(chain, id) {
     const mention = asToken(X509_PKI_PATH, pkiPath(chain), id);
@@ -39,9 +38,9 @@ const MENTIONS: Readonly<Record<KeyReference, (chain: Chain, tokenId: string) =>
   subjectKeyIdentifier: ([certificate]) => byIdentifier(X509_KEY_IDENTIFIER, subjectKeyIdentifier(certificate)),
 };
 
-export const KEY_REFERENCES = Object.keys(MENTIONS) as KeyReference[];
+export const KEY_REFERENCES = Object.keys(MENTIONS) as CertificateReference[];
 
-export function mention(kind: KeyReference, chain: Chain, tokenId: string): CertificateMention {
+export function mention(kind: CertificateReference, chain: Chain, tokenId: string): CertificateMention {
   return MENTIONS[kind](chain, tokenId);
 }
 

@@ -6,14 +6,14 @@ import {
   EXCLUSIVE_C14N,
   INCLUSIVE_C14N,
   SIGNATURE_METHODS,
-  type SignatureAlgorithm,
+  type SigningAlgorithm,
 } from '../standards/algorithms.js';
 import type { Canonicalization } from '../standards/canonical.js';
 import { DS_NS, STR_TRANSFORM, WSSE_NS, X509_V3 } from '../standards/namespaces.js';
 
 /** The algorithms of one signature. */
 export interface Methods {
-  readonly algorithm: SignatureAlgorithm;
+  readonly algorithm: SigningAlgorithm;
   readonly digest: DigestAlgorithm;
   readonly canonicalization: Canonicalization;
 }

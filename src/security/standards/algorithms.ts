@@ -3,8 +3,11 @@ import { DS_NS, XENC_NS } from './namespaces.js';
 /** The hash of each signed part. */
 export type DigestAlgorithm = 'sha256' | 'sha384' | 'sha512' | 'sha1';
 
-/** The algorithm of the signature itself. */
-export type SignatureAlgorithm = `rsa-${DigestAlgorithm}` | `ecdsa-${DigestAlgorithm}`;
+/** The algorithm of a signature with an RSA key. */
+export type SignatureAlgorithm = `rsa-${DigestAlgorithm}`;
+
+/** The algorithm of a signature with any key. */
+export type SigningAlgorithm = SignatureAlgorithm | `ecdsa-${DigestAlgorithm}`;
 
 const MORE = 'http://www.w3.org/2001/04/xmldsig-more#';
 
@@ -15,7 +18,7 @@ export const DIGEST_METHODS: Readonly<Record<DigestAlgorithm, string>> = {
   sha1: `${DS_NS}sha1`,
 };
 
-export const SIGNATURE_METHODS: Readonly<Record<SignatureAlgorithm, string>> = {
+export const SIGNATURE_METHODS: Readonly<Record<SigningAlgorithm, string>> = {
   'rsa-sha256': `${MORE}rsa-sha256`,
   'rsa-sha384': `${MORE}rsa-sha384`,
   'rsa-sha512': `${MORE}rsa-sha512`,
@@ -30,7 +33,7 @@ export const EXCLUSIVE_C14N = 'http://www.w3.org/2001/10/xml-exc-c14n#';
 export const INCLUSIVE_C14N = 'http://www.w3.org/TR/2001/REC-xml-c14n-20010315';
 export const ENVELOPED_SIGNATURE = `${DS_NS}enveloped-signature`;
 
-export function hashIn(algorithm: SignatureAlgorithm): DigestAlgorithm {
+export function hashIn(algorithm: SigningAlgorithm): DigestAlgorithm {
   return algorithm.slice(algorithm.indexOf('-') + 1) as DigestAlgorithm;
 }
 

@@ -7,7 +7,6 @@ import { XOP_NS } from '../../xml/values/namespaces.js';
 import { OutElement } from '../../xml/write/element.js';
 import { XmlValue } from '../body/value.js';
 import type { BodyWriter } from '../body/writer.js';
-import type { SoapPlugin } from '../plugin.js';
 
 /** Where an attachment's bytes come from. A Blob or a file is read while it is sent, and again for a retry. */
 export type AttachmentSource = Uint8Array | Blob | { readonly file: string | URL };
@@ -78,16 +77,6 @@ export function attachment(source: AttachmentSource, options: AttachmentOptions 
     throw new ValidationError('Expected bytes, a Blob, or { file: path }.', { path: 'attachment' });
   }
   return new Attachment(source, options);
-}
-
-/** A plugin that sends every request as MTOM. An `attachment()` in a body becomes an `xop:Include`. */
-export function mtom(): SoapPlugin {
-  return { packaging: 'mtom' };
-}
-
-/** A plugin that sends attachments as SOAP with Attachments. An `attachment()` in a body becomes an `href`. */
-export function soapWithAttachments(): SoapPlugin {
-  return { packaging: 'swa' };
 }
 
 export const NO_PACKAGING =

@@ -1,8 +1,8 @@
 import { X509Certificate } from 'node:crypto';
 import { types } from 'node:util';
-import { ValidationError } from '../common/errors.js';
-import { refuseUnknown } from '../common/option-names.js';
-import type { KeyOptions, SigningKeyOptions } from './keys/options.js';
+import { ValidationError } from '../../common/errors.js';
+import { refuseUnknown } from '../../common/option-names.js';
+import type { KeyOptions, SigningKeyOptions } from './options.js';
 
 /** Says what is wrong with an option's value, if anything. */
 export type Rule = (value: unknown) => string | undefined;
