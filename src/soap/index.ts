@@ -8,11 +8,10 @@ export {
   type AttachmentOptions,
   type AttachmentSource,
   attachment,
-  mtom,
-  soapWithAttachments,
 } from './mime/attachment.js';
 export type { ReceivedAttachment } from './mime/read.js';
 export type { CallOptions, HeaderBlocks, ServiceOptions, SoapOptions } from './options.js';
+export { mtom, soapWithAttachments } from './packaging.js';
 export type { IncomingSoapMessage, OutgoingSoapMessage, SoapPlugin } from './plugin.js';
 export type { AddressingVersion } from './policy.js';
 export type { SoapReply } from './reply.js';

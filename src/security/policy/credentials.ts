@@ -1,9 +1,9 @@
 import type { X509Certificate } from 'node:crypto';
-import { certificates, checkOptions, KEY_RULES, oneOf, optional, SIGNING_KEY_RULES } from '../check.js';
+import { certificates, checkOptions, KEY_RULES, oneOf, optional, SIGNING_KEY_RULES } from '../keys/check.js';
 import type { CertificateSource, KeyOptions, SigningKeyOptions } from '../keys/options.js';
 import { readCertificates, readKeys, readSigningKey, type SigningKey } from '../keys/read.js';
 import { VERIFICATION_RULES, type VerificationOptions } from '../reply/options.js';
-import { SIGNATURE_METHODS, type SignatureAlgorithm } from '../standards/algorithms.js';
+import { SIGNATURE_METHODS, type SigningAlgorithm } from '../standards/algorithms.js';
 
 /** What `fromPolicy()` may use. Give what the policy needs: `describe` says what that is. The key is as for `sign()`. */
 export interface PolicyCredentials extends SigningKeyOptions, VerificationOptions {
@@ -18,7 +18,7 @@ export interface PolicyCredentials extends SigningKeyOptions, VerificationOption
   /** The key that replies are encrypted for. Default: the one that signs. */
   readonly decrypting?: KeyOptions | undefined;
   /** The algorithm of signatures, for a server that wants another than its policy says. Default: the suite's. */
-  readonly algorithm?: SignatureAlgorithm | undefined;
+  readonly algorithm?: SigningAlgorithm | undefined;
 }
 
 /** The credentials, with every file opened. */
@@ -30,7 +30,7 @@ export interface Credentials {
   readonly decrypting: KeyOptions | undefined;
   /** Each with its chain. */
   readonly serverCertificate: readonly X509Certificate[][] | undefined;
-  readonly algorithm: SignatureAlgorithm | undefined;
+  readonly algorithm: SigningAlgorithm | undefined;
   readonly verification: VerificationOptions;
 }
 
