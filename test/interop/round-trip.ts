@@ -81,13 +81,13 @@ export function roundTrips(title: string, { names, place, resultKey, lossy, loss
     }
 
     describe.each(['loaded default', 'generated default', 'loaded exact', 'generated exact'])('%s', (kind) => {
-      test.each(names)('%s', async (name) => {
+      const losses = kind.endsWith('default') ? lossy : lossyInExact;
+      const rows = names.map((name) => [name, losses?.test(name) ? 'is not kept' : 'is kept']);
+      test.each(rows)('%s %s', async (name, outcome) => {
         const wire: string[] = [];
         const verdict = await verdictOn(name, kind, wire).catch(String);
-        const isLossy = (kind.endsWith('default') ? lossy : lossyInExact)?.test(name);
-        expect(verdict, [verdict, ...wire.slice(1, 3)].join('\n')).toMatch(
-          isLossy ? /^(?:expected .* but got |ValidationError)/s : /^OK$/,
-        );
+        const expected = outcome === 'is kept' ? /^OK$/ : /^(?:expected .* but got |ValidationError)/s;
+        expect(verdict, [verdict, ...wire.slice(1, 3)].join('\n')).toMatch(expected);
       });
     });
 

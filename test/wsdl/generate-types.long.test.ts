@@ -208,6 +208,9 @@ test('thousands of types compile, most of them of one family', async () => {
   expect(compile(folder)).toEqual([]);
 });
 
-test('all the programs compile', () => {
-  expect(compile(scratch.folder, { noUnusedLocals: false })).toEqual([]);
-});
+test.each([false, true])(
+  'all the programs compile, with exactOptionalPropertyTypes: %s',
+  (exactOptionalPropertyTypes) => {
+    expect(compile(scratch.folder, { noUnusedLocals: false, exactOptionalPropertyTypes })).toEqual([]);
+  },
+);

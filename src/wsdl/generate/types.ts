@@ -42,7 +42,7 @@ export class TypeWriter {
   reference(name: Name, direction: Direction): string {
     const type = this.schema.type(name);
     const isInput = direction === 'input';
-    const converted = this.style.converted.find(() => typeKeys(type));
+    const converted = this.#converted(type);
     if (converted !== undefined) return converted;
     if (this.style.maps && isApacheMap(this.schema.prefixes.expand(name))) {
       return isInput ? 'ReadonlyMap<unknown, unknown>' : 'Map<unknown, unknown>';
@@ -62,7 +62,7 @@ export class TypeWriter {
     const value = this.reference(element.type, direction);
     const members = [value, ...(element.nillable ? ['null'] : [])];
     const type = this.schema.type(element.type);
-    if (!this.style.exact || this.style.converted.find(() => typeKeys(type)) !== undefined) return members.join(' | ');
+    if (!this.style.exact || this.#converted(type)) return members.join(' | ');
     const isInput = direction === 'input';
     if (type.kind === 'simple' && isNativeInExact(type) && (element.fixed ?? element.default) !== undefined)
       members.push("''");
@@ -78,8 +78,12 @@ export class TypeWriter {
   /** Whether `{}` is a value of the type. */
   mayBeEmpty(name: Name): boolean {
     const type = this.schema.type(name);
-    if (type.kind !== 'complex' || type.abstract) return false;
+    if (type.kind !== 'complex' || type.abstract || this.#converted(type)) return false;
     return propertiesOf(type, 'input', this).every(({ optional }) => optional);
+  }
+
+  #converted(type: SchemaType): string | undefined {
+    return this.style.converted.find(() => typeKeys(type));
   }
 
   #array(type: ArrayType, direction: Direction): string {
@@ -116,7 +120,7 @@ export class TypeWriter {
         const tag =
           member !== type
             ? `$type: ${label}`
-            : `$type?: ${direction === 'input' || this.style.exact ? label : 'undefined'}`;
+            : `$type?: ${direction === 'input' || this.style.exact ? `${label} | ` : ''}undefined`;
         return `(${this.#interface(member, direction)} & { ${tag} })`;
       });
       return unionDeclaration(identifier, members.length > 0 ? members : [this.#interface(type, direction)]);
