@@ -23,18 +23,18 @@ interface InputExtras {
 type Leaf = XmlScalar | XmlValue | ReadonlyMap<unknown, unknown> | null | undefined | ((...given: never[]) => unknown);
 
 /** An input of a generated type, with an `xml` helper allowed in any place, and keys such as `$unknown` in any object. */
-export type Input<Value> = unknown extends Value ? Value : Helper | Structure<Value>;
+export type Input<Value> = unknown extends Value ? Value : XmlHelper | Structure<Value>;
 
 type Structure<Value> = Value extends Leaf
   ? Value
   : Value extends readonly (infer Item)[]
     ? readonly Input<Item>[]
-    : Members<Value & InputExtras>;
+    : InputObject<Value & InputExtras>;
 
 // The compiler finds one of thousands of derived types by its `$type` only if no member of the union is an intersection,
 // lacks that key, or has another key of a single value, as `XmlValue` has. Otherwise it tries each, and gives up.
-type Members<Value> = { [Key in keyof Value]: Key extends `$${string}` ? Value[Key] : Input<Value[Key]> };
-type Helper = { readonly '~xml': boolean; readonly $type?: undefined };
+type InputObject<Value> = { [Key in keyof Value]: Key extends `$${string}` ? Value[Key] : Input<Value[Key]> };
+type XmlHelper = { readonly '~xml': boolean; readonly $type?: undefined };
 
 /**
  * What an overridden `soapHeaders` may give, where `Blocks` are those that the WSDL declares. Others may stand beside
