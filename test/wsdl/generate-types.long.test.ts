@@ -10,7 +10,7 @@ const scratch = scratchFolder();
 afterAll(scratch.remove);
 
 const HEAD = `import { attachment, type HeaderBlocks, type XmlInput, type XmlNode, xml } from 'soap-hydra';
-  import type { ClientOptions, Input } from 'soap-hydra/wsdl';
+  import type { ClientOptions, Input, InvokeArguments } from 'soap-hydra/wsdl';
   import { expectTypeOf } from 'vitest';`;
 
 /** Writes a client and a program that uses it as `m`, for the last test to compile, and gives the client's class. */
@@ -169,6 +169,12 @@ test('an overridden soapHeaders is checked', async () => {
     await loadWsdl(SHOP),
     {},
     `export const all = [\n${classes.join('\n')}\n];
+    await new m.Client().getCustomer({ Id: 1 }, { soapHeaders: { Session: { Account: 1, Ticket: xml.cdata('t') } } });
+    export class Logged extends m.Client {
+      override invoke<Name extends keyof m.ClientOperations>(name: Name, ...given: InvokeArguments<m.ClientOperations[Name]>) {
+        return super.invoke(name, ...given);
+      }
+    }
     export const make = (options: ClientOptions) => new m.Client(options);`,
   );
   expect(await new Client().envelopeFor('Ping')).not.toContain('Header');
