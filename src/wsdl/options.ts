@@ -47,21 +47,22 @@ export type UntypedOperations = Record<string, OperationTypes>;
 export type InvokeOptions<Headers = unknown> = CallOptions &
   (unknown extends Headers
     ? unknown
-    : {
-        readonly soapHeaders?:
-          | (BlocksInput<Headers> & Readonly<Record<string, unknown>>)
-          | SoapHeadersFunction
-          | undefined;
-      });
+    : { readonly soapHeaders?: (Headers & Readonly<Record<string, unknown>>) | SoapHeadersFunction | undefined });
 
-type BlocksInput<Headers> = { [Name in keyof Headers]: Input<Headers[Name]> };
 type SoapHeadersFunction = Extract<CallOptions['soapHeaders'], (operation: string) => unknown>;
 
 /** The input, which may be left out when nothing in it is required, and the options. */
 export type InvokeArguments<Types extends OperationTypes> =
   Record<never, never> extends Types['input']
-    ? [input?: Input<Types['input']>, options?: InvokeOptions<Types['inputHeaders']>]
-    : [input: Input<Types['input']>, options?: InvokeOptions<Types['inputHeaders']>];
+    ? [input?: Types['input'], options?: InvokeOptions<Types['inputHeaders']>]
+    : [input: Types['input'], options?: InvokeOptions<Types['inputHeaders']>];
+
+/** As `InvokeArguments`, with all that an `Input` allows. */
+export type InputArguments<Types extends OperationTypes> = InvokeArguments<{
+  input: Input<Types['input']>;
+  output: Types['output'];
+  inputHeaders: Input<Types['inputHeaders']>;
+}>;
 
 /** All that an operation answered. */
 export interface Invocation<Types extends OperationTypes = OperationTypes> {

@@ -15,6 +15,7 @@ import type { OperationSettings } from './codec/replies.js';
 import { DeclaredFault } from './fault.js';
 import type {
   ClientOptions,
+  InputArguments,
   Invocation,
   InvokeArguments,
   ItemAt,
@@ -71,24 +72,36 @@ export class WsdlService<
   }
 
   /** Calls an operation. The input is checked and written by the schema, and the reply is decoded by it. */
-  async invoke<Name extends keyof Operations & string>(
+  invoke<Name extends keyof Operations & string>(
+    operation: Name,
+    ...[input, options]: InputArguments<Operations[Name]>
+  ): Promise<Operations[Name]['output']>;
+  /** Calls an operation. The input is checked and written by the schema, and the reply is decoded by it. */
+  invoke<Name extends keyof Operations & string>(
     operation: Name,
     ...[input, options]: InvokeArguments<Operations[Name]>
-  ): Promise<Operations[Name]['output']> {
+  ): Promise<Operations[Name]['output']>;
+  async invoke(operation: string, input?: unknown, options?: CallOptions): Promise<unknown> {
     const prepared = this.#choose(operation, input);
     return prepared.codec.replies.output(await this.#send(prepared, input, options));
   }
 
   /** As `invoke`, and also gives the reply's header blocks and the reply itself. */
-  async invokeWithReply<Name extends keyof Operations & string>(
+  invokeWithReply<Name extends keyof Operations & string>(
+    operation: Name,
+    ...[input, options]: InputArguments<Operations[Name]>
+  ): Promise<Invocation<Operations[Name]>>;
+  /** As `invoke`, and also gives the reply's header blocks and the reply itself. */
+  invokeWithReply<Name extends keyof Operations & string>(
     operation: Name,
     ...[input, options]: InvokeArguments<Operations[Name]>
-  ): Promise<Invocation<Operations[Name]>> {
+  ): Promise<Invocation<Operations[Name]>>;
+  async invokeWithReply(operation: string, input?: unknown, options?: CallOptions): Promise<unknown> {
     const prepared = this.#choose(operation, input);
     const reply = await this.#send(prepared, input, options);
     return {
       output: prepared.codec.replies.output(reply),
-      headers: prepared.codec.replies.headers(reply) as never,
+      headers: prepared.codec.replies.headers(reply),
       reply,
     };
   }
@@ -99,9 +112,9 @@ export class WsdlService<
    */
   invokeStream<Name extends keyof Operations & string, Path extends string>(
     operation: Name,
-    input: InvokeArguments<Operations[Name]>[0],
+    input: InputArguments<Operations[Name]>[0],
     path: Path,
-    options?: InvokeArguments<Operations[Name]>[1],
+    options?: InputArguments<Operations[Name]>[1],
   ): AsyncGenerator<ItemAt<Operations[Name]['output'], Path>, void, undefined> {
     // The input is read at once, as by `invoke`, and a mistake in it comes out of the loop.
     const open = async (): Promise<AsyncIterable<unknown>> => {
@@ -118,10 +131,16 @@ export class WsdlService<
   }
 
   /** The XML that `invoke` would send. Nothing is sent. */
-  async envelopeFor<Name extends keyof Operations & string>(
+  envelopeFor<Name extends keyof Operations & string>(
+    operation: Name,
+    ...[input, options]: InputArguments<Operations[Name]>
+  ): Promise<string>;
+  /** The XML that `invoke` would send. Nothing is sent. */
+  envelopeFor<Name extends keyof Operations & string>(
     operation: Name,
     ...[input, options]: InvokeArguments<Operations[Name]>
-  ): Promise<string> {
+  ): Promise<string>;
+  async envelopeFor(operation: string, input?: unknown, options?: CallOptions): Promise<unknown> {
     const prepared = this.#choose(operation, input);
     const body = prepared.codec.body(input);
     return await this.envelope(prepared.codec.model.name, body, this.#optionsFor(prepared, options));
