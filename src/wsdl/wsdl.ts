@@ -102,10 +102,10 @@ export class Wsdl {
   }
 }
 
-/**
- * Reads a WSDL 1.1 and all that it imports. `source` is a path, a URL, or the WSDL itself as text or bytes. A broken
- * port or import is a warning, and fails only what needs it.
- */
+/** Reads a WSDL 1.1 and all that it imports. A broken port or import is a warning, and fails only what needs it. */
+export function loadWsdl(pathOrUrl: string | URL, options?: LoadOptions): Promise<Wsdl>;
+/** The same from the WSDL itself, as text or bytes. It reads local files only within `folder`. */
+export function loadWsdl(source: string | URL | Uint8Array | ArrayBuffer, options?: LoadOptions): Promise<Wsdl>;
 export async function loadWsdl(
   source: string | URL | Uint8Array | ArrayBuffer,
   options: LoadOptions = {},
