@@ -15,20 +15,22 @@ export class Field<Value> {
 
   /** @internal */
   readonly path: Path;
-  readonly #read: ReadPath<unknown, unknown>;
-  #type: TypeOrLazy<unknown>;
+  /** @internal */
+  private readonly readPath: ReadPath<unknown, unknown>;
+  /** @internal */
+  private type: TypeOrLazy<unknown>;
 
   /** @internal */
   constructor(source: string, type: TypeOrLazy<unknown>, read: ReadPath<unknown, unknown>) {
     this.path = compilePath(source);
-    this.#type = typeof type === 'function' ? type : checkType(type, source);
-    this.#read = read;
+    this.type = typeof type === 'function' ? type : checkType(type, source);
+    this.readPath = read;
   }
 
   /** @internal */
   read(tree: FlatTree, element: number, scope: Scope, onlyMatch: number | undefined): unknown {
-    if (typeof this.#type === 'function') this.#type = checkType(this.#type(), this.path.source);
-    return this.#read(tree, element, this.path, this.#type, scope, onlyMatch);
+    if (typeof this.type === 'function') this.type = checkType(this.type(), this.path.source);
+    return this.readPath(tree, element, this.path, this.type, scope, onlyMatch);
   }
 }
 

@@ -1,8 +1,6 @@
 import { brief } from '../common/brief.js';
 import { ServiceError } from '../common/errors.js';
-import type { Item } from '../xml/path/steps.js';
 import type { FlatItem, FlatTree } from '../xml/tree/flat.js';
-import { DISCARDED } from '../xml/tree/tree.js';
 import { isUnfinished, Loop } from './cycles.js';
 import { Misfit } from './misfit.js';
 import type { Scope } from './scope.js';
@@ -25,10 +23,6 @@ export class XmlType<Value> {
     this.readIn = readIn;
     this.readNil = readNil;
   }
-
-  /** @internal */
-  readonly read = (item: Item, scope: Scope): Value =>
-    typeof item === 'string' ? this.readIn(DISCARDED.tree, item, scope) : this.readIn(item.tree, item.index, scope);
 
   /** A type that passes this one's value through `convert`. What that throws becomes a `MappingError`'s cause. */
   map<Converted>(convert: (value: Value) => Converted): XmlType<Converted> {

@@ -20,8 +20,16 @@ if (sent) {
   }));
 }
 
+let checking = 0;
+
+function check(result) {
+  const start = performance.now();
+  checkResult(protocol, result, records);
+  checking += performance.now() - start;
+}
+
 async function callOnce() {
-  if (!stream) return checkResult(protocol, await client.list(body, path), records);
+  if (!stream) return check(await client.list(body, path));
   let count = 0;
   for await (const record of client.stream(body)) checkRecord(protocol, record, count++);
   if (count !== records) throw new Error(`Got ${count} records, not ${records}`);
@@ -36,15 +44,18 @@ async function run(total) {
 }
 
 await run(warmUp);
+checking = 0;
 const [startTime, startCpu] = [performance.now(), work.wholeProcess ? undefined : process.cpuUsage()];
 await run(calls);
-const time = performance.now() - startTime;
+// As for PHP, checking is not the client's work. With calls in parallel it cannot be told apart.
+const apart = parallel === 1 ? checking : 0;
+const time = performance.now() - startTime - apart;
 const { user, system } = process.cpuUsage(startCpu);
 const per = work.total ? 1 : calls;
 console.log(
   JSON.stringify({
     time: time / per,
-    cpu: (user + system) / 1000 / per,
+    cpu: ((user + system) / 1000 - apart) / per,
     memory: process.resourceUsage().maxRSS / 1024,
   }),
 );

@@ -37,11 +37,6 @@ export class RecordSplitter {
     this.#frames = [{ states, counters: [] }];
   }
 
-  /** Whether the reader is inside a subtree that is being kept. */
-  get isHolding(): boolean {
-    return this.#held !== undefined;
-  }
-
   /** `keep` holds the element whatever the path says. `states` makes it the context of a relative path. */
   opened(element: XmlElement, keep = false, states?: number): void {
     if (this.#held) return;

@@ -1,25 +1,20 @@
 import { detach } from '../../common/flatten.js';
 import { XMLNS_NS, XSI_NAMESPACES } from '../values/namespaces.js';
-import { type Bindings, declarationsOf, type XmlAttribute, type XmlName } from './names.js';
+import { declarationsOf, type XmlAttribute } from './names.js';
 import {
   ATTRIBUTE,
   CONTENT_END,
   CONTENT_START,
-  CUT_OFF,
   ELEMENT,
   END,
   ESCAPED,
   FIRST,
   FIRST_ATTRIBUTE,
-  FLAGS,
-  KIND,
   LEADS_BACK,
-  NAME,
   NEXT,
   PARENT,
   REMOVED,
   Rows,
-  SCOPE,
   START,
   STORED,
 } from './rows.js';
@@ -46,24 +41,6 @@ export class FlatTree extends Rows {
   links: TreeLinks | undefined;
   /** The objects that have been made for its nodes. */
   readonly objects: object[] = [];
-
-  /** ELEMENT, which the document is too, ATTRIBUTE, COMMENT or INSTRUCTION. */
-  kind(node: number): number {
-    return this.get(node, FLAGS) & KIND;
-  }
-
-  name(node: number): XmlName {
-    return this.names[this.get(node, NAME)] as XmlName;
-  }
-
-  bindings(element: number): Bindings {
-    return this.scopes[this.get(element, SCOPE)] as Bindings;
-  }
-
-  /** -1 for the document, and for a streamed record. */
-  parent(node: number): number {
-    return node === 0 || this.has(node, CUT_OFF) ? -1 : this.get(node, PARENT);
-  }
 
   /** The first child element, or 0. */
   firstChild(element: number): number {
@@ -185,14 +162,6 @@ export class FlatTree extends Rows {
   /** The node, or for one that leads back the reference as it was written, which is empty. */
   finite(node: number): number {
     return this.links !== undefined && this.leadsBack(node) ? this.links.asWritten(node) : node;
-  }
-
-  /** Where an element stands in `source`. Of a comment or instruction, only `start` and `end` hold. */
-  span(node: number): { start: number; contentStart: number; contentEnd: number; end: number } {
-    const contentStart = this.get(node, CONTENT_START);
-    const end = this.get(node, END);
-    const contentEnd = end === contentStart ? end : this.source.lastIndexOf('<', end - 1);
-    return { start: this.source.lastIndexOf('<', contentStart - 1), contentStart, contentEnd, end };
   }
 
   #firstNode(element: number): number {

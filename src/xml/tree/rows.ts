@@ -82,6 +82,32 @@ export class Rows {
     return (this.get(node, FLAGS) & flag) !== 0;
   }
 
+  /** ELEMENT, which the document is too, ATTRIBUTE, COMMENT or INSTRUCTION. */
+  kind(node: number): number {
+    return this.get(node, FLAGS) & KIND;
+  }
+
+  name(node: number): XmlName {
+    return this.names[this.get(node, NAME)] as XmlName;
+  }
+
+  bindings(element: number): Bindings {
+    return this.scopes[this.get(element, SCOPE)] as Bindings;
+  }
+
+  /** -1 for the document, and for a streamed record. */
+  parent(node: number): number {
+    return node === 0 || this.has(node, CUT_OFF) ? -1 : this.get(node, PARENT);
+  }
+
+  /** Where an element stands in `source`. Of a comment or instruction, only `start` and `end` hold. */
+  span(node: number): { start: number; contentStart: number; contentEnd: number; end: number } {
+    const contentStart = this.get(node, CONTENT_START);
+    const end = this.get(node, END);
+    const contentEnd = end === contentStart ? end : this.source.lastIndexOf('<', end - 1);
+    return { start: this.source.lastIndexOf('<', contentStart - 1), contentStart, contentEnd, end };
+  }
+
   /** Adds a row of zeros. `position` says how much of the source the rows so far are for. */
   add(position: number): number {
     if (this.size * WIDTH === this.cells.length) this.#grow(position);
