@@ -1,14 +1,17 @@
 // Keeps one small thing from each of several large replies, and prints what share of them stays in memory.
 import { setTimeout as sleep } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
 import { entity, Hydra, one, SoapService, XmlRpcService, xs } from 'soap-hydra';
+import { loadWsdl } from 'soap-hydra/wsdl';
 
 const [REPLIES, SIZE] = [12, 400_000];
 const ID = '3f2b8c1e-7a44-4d1b-9c55-000000000001';
 const PADDING = 'A'.repeat(SIZE);
 let serial = 0;
 
-const soap = (content, prolog = '') =>
-  `${prolog}<e:Envelope xmlns:e="http://schemas.xmlsoap.org/soap/envelope/"><e:Body><R>${content}<Scan>${PADDING}</Scan></R></e:Body></e:Envelope>`;
+const envelope = (body) =>
+  `<e:Envelope xmlns:e="http://schemas.xmlsoap.org/soap/envelope/"><e:Body>${body}</e:Body></e:Envelope>`;
+const soap = (content, prolog = '') => prolog + envelope(`<R>${content}<Scan>${PADDING}</Scan></R>`);
 const rpc = (value) =>
   `<methodResponse><params><param><value><struct><member><name>${ID}</name><value>${value}</value></member><member><name>scan</name><value><array><data>${`<value>${'A'.repeat(185)}</value>`.repeat(SIZE / 200)}</data></array></value></member></struct></value></param></params></methodResponse>`;
 
@@ -16,6 +19,7 @@ let answer = '';
 const hydra = new Hydra({ transport: async () => ({ status: 200, headers: {}, body: Buffer.from(answer) }) });
 const service = new SoapService({ endpoint: 'http://127.0.0.1/', namespace: '', hydra });
 const rpcService = new XmlRpcService({ endpoint: 'http://127.0.0.1/', hydra });
+const client = (await loadWsdl(fileURLToPath(new URL('../bench/customers.wsdl', import.meta.url)))).client({ hydra });
 
 function reply(content, prolog?) {
   answer = soap(content, prolog);
@@ -52,6 +56,11 @@ const WAYS = {
   streamed: async () => {
     answer = soap(`<Id>${ID}</Id>`);
     for await (const id of service.stream('Get', {}, 'Id', xs.string)) return id;
+  },
+  invoke: async () => {
+    const customer = `<Customer><Name>${ID}</Name><EmailAddress>${PADDING}</EmailAddress></Customer>`;
+    answer = envelope(`<ListCustomersResponse xmlns="urn:example:shop">${customer}</ListCustomersResponse>`);
+    return (await client.invoke('ListCustomers', { Count: 1 })).Customer[0].Name;
   },
   'XML-RPC': () => rpcValue(`<string>${ID}</string>`),
   'XML-RPC CDATA': () => rpcValue(`<![CDATA[${ID}]]>`),

@@ -7,6 +7,8 @@ import { type ReadScalar, SCALARS, Unreadable } from './scalars.js';
 
 const MAX_QUOTED = 60;
 
+const NO_CHILDREN: readonly string[] = [];
+
 /** The elements that each may hold. A `value` may also hold a scalar. */
 const CHILDREN: Readonly<Record<string, readonly string[]>> = {
   methodResponse: ['params', 'fault'],
@@ -19,7 +21,17 @@ const CHILDREN: Readonly<Record<string, readonly string[]>> = {
   member: ['name', 'value'],
   array: ['data', 'value'],
   data: ['value'],
+  name: NO_CHILDREN,
+  methodName: NO_CHILDREN,
 };
+
+/** All that there is to know of an element, for one look-up of its name. */
+const RULES = new Map(
+  [...Object.keys(CHILDREN), ...SCALARS.keys()].map((kind) => [
+    kind,
+    { kind, children: CHILDREN[kind] ?? NO_CHILDREN, read: SCALARS.get(kind) },
+  ]),
+);
 
 /** What a call or a response holds. */
 export interface RpcDocument {
@@ -56,8 +68,6 @@ class Frame {
   value: unknown;
 }
 
-const NO_CHILDREN: readonly string[] = [];
-
 /** Builds values from elements as they open, with no tree between and no recursion. */
 export class DocumentBuilder {
   readonly #document: RpcDocument = {};
@@ -76,20 +86,15 @@ export class DocumentBuilder {
     this.#closeTo(depth - 1);
     const parent = this.#top;
     const index = this.#opened++;
-    let kind = parent.children[parent.children.indexOf(tag)];
-    let read: ReadScalar | undefined;
-    if (kind === undefined) {
-      const localName = localNameOf(tag);
-      read = parent.kind === 'value' ? SCALARS.get(localName) : undefined;
-      if (!read && !parent.children.includes(localName)) this.#refuse(tag, index);
-      kind = localName;
-    }
+    const rule = RULES.get(tag) ?? RULES.get(localNameOf(tag)) ?? this.#refuse(tag, index);
+    const { kind, children, read } = rule;
+    if (read ? parent.kind !== 'value' : !parent.children.includes(kind)) this.#refuse(tag, index);
     if (depth === this.#frames.length) this.#frames.push(new Frame());
     this.#depth = depth;
     const frame = this.#top;
     frame.kind = kind;
     frame.index = index;
-    frame.children = read ? NO_CHILDREN : (CHILDREN[kind] ?? NO_CHILDREN);
+    frame.children = children;
     frame.read = read;
     frame.text = '';
     frame.name = undefined;
