@@ -20,12 +20,15 @@ if (sent) {
   }));
 }
 
-let checking = 0;
+const cpuTime = ({ user, system } = process.cpuUsage()) => (user + system) / 1000;
+/** As for PHP, checking a large result is not counted. For a small one, timing the check would cost more than it. */
+let checking = { time: 0, cpu: 0 };
 
 function check(result) {
-  const start = performance.now();
+  if (records === 1 || parallel > 1) return checkResult(protocol, result, records);
+  const [time, cpu] = [performance.now(), cpuTime()];
   checkResult(protocol, result, records);
-  checking += performance.now() - start;
+  checking = { time: checking.time + performance.now() - time, cpu: checking.cpu + cpuTime() - cpu };
 }
 
 async function callOnce() {
@@ -44,18 +47,14 @@ async function run(total) {
 }
 
 await run(warmUp);
-checking = 0;
-const [startTime, startCpu] = [performance.now(), work.wholeProcess ? undefined : process.cpuUsage()];
+checking = { time: 0, cpu: 0 };
+const [startTime, startCpu] = [performance.now(), work.wholeProcess ? 0 : cpuTime()];
 await run(calls);
-// As for PHP, checking is not the client's work. With calls in parallel it cannot be told apart.
-const apart = parallel === 1 ? checking : 0;
-const time = performance.now() - startTime - apart;
-const { user, system } = process.cpuUsage(startCpu);
 const per = work.total ? 1 : calls;
 console.log(
   JSON.stringify({
-    time: time / per,
-    cpu: ((user + system) / 1000 - apart) / per,
+    time: (performance.now() - startTime - checking.time) / per,
+    cpu: (cpuTime() - startCpu - checking.cpu) / per,
     memory: process.resourceUsage().maxRSS / 1024,
   }),
 );
