@@ -29,7 +29,7 @@ export const WORK = [
     title: 'One-record SOAP calls, one at a time',
     clients: [...SOAP, 'php', 'undici'],
     calls: 3000,
-    warmUp: 5000,
+    warmUp: 10_000,
   },
   { id: 'soap-small', title: 'One-record SOAP calls, 50 at a time', clients: [...SOAP, 'undici'], ...SMALL },
   ...growing('soap', 'A SOAP reply of # records', 10_000, { clients: [...SOAP, 'php', 'undici'] }, [15, 5]),

@@ -4,12 +4,12 @@ import { spellTrail } from '../../common/trail.js';
 import { spellingOf } from '../../xml/read/spelling.js';
 import { isPrefix, localNameOf, prefixOf, type QName } from '../../xml/values/names.js';
 import type { TimeZone } from '../../xml/values/time-zone.js';
-import { Markup, OutElement } from '../../xml/write/element.js';
+import { Markup, type OutChild, OutElement } from '../../xml/write/element.js';
 import { writeXml } from '../../xml/write/writer.js';
 import type { Dialect } from '../dialect.js';
 import { isAttributeKey, setAttributes } from './attributes.js';
 import { objectFromBuilder } from './builder.js';
-import { isScalar, scalarText, schemaTypeOf } from './scalar.js';
+import { isScalar, scalarText, schemaTypeOf, type XmlScalar } from './scalar.js';
 import { type BuildXml, OMITTED, XmlValue } from './value.js';
 import type { ElementForm } from './xml-form.js';
 
@@ -136,6 +136,7 @@ export class BodyWriter {
   #element(key: string, value: unknown): OutElement {
     if (this.#open.length >= MAX_NESTING) this.fail(`Elements are nested more than ${MAX_NESTING} deep.`);
     const outer = this.form;
+    if (outer === undefined && !this.dialect.encoded && isScalar(value)) return this.#leaf(key, value);
     const hasPrefix = outer !== undefined && /^[^{]*:/.test(key);
     const placed = outer?.child(hasPrefix ? localNameOf(key) : key);
     const element = placed && !hasPrefix ? this.#createIn(placed) : this.#createElement(key);
@@ -152,14 +153,21 @@ export class BodyWriter {
     return element;
   }
 
+  /** Most elements are such, and need none of the bookkeeping. */
+  #leaf(key: string, value: XmlScalar): OutElement {
+    const element = this.#createElement(key, [scalarText(value, this)]);
+    this.declare(element.name);
+    return element;
+  }
+
   /** Puts a name without a prefix in the service's namespace, or leaves it in none, as the dialect says. */
-  #createElement(key: string): OutElement {
+  #createElement(key: string, children?: OutChild[]): OutElement {
     const { namespace, prefix, qualified } = this.dialect;
     const isTop = this.#open.length === 0;
-    if (prefix === '')
-      return isTop && qualified && namespace ? new OutElement(key).set('xmlns', namespace) : new OutElement(key);
-    const takesPrefix = (isTop || qualified) && isPrefix(key);
-    return new OutElement(takesPrefix && this.#declaredAround('xmlns') === undefined ? `${prefix}:${key}` : key);
+    const takesPrefix =
+      prefix !== '' && (isTop || qualified) && isPrefix(key) && this.#declaredAround('xmlns') === undefined;
+    const element = new OutElement(takesPrefix ? `${prefix}:${key}` : key, children);
+    return prefix === '' && isTop && qualified && namespace ? element.set('xmlns', namespace) : element;
   }
 
   /** As the dialect would write it, unless that gives another namespace. */
