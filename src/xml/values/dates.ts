@@ -8,8 +8,6 @@ const DATE_PATTERN = new RegExp(`^${DATE}${ZONE}$`);
 const TIME_PATTERN = new RegExp(`^${TIME}${ZONE}$`);
 const DATE_TIME_PATTERN = new RegExp(`^${DATE}T${TIME}${ZONE}$`);
 
-const PADDED = Array.from({ length: 60 }, (_, number) => String(number).padStart(2, '0'));
-
 const DAY = 86_400_000;
 /** The calendar repeats after 400 years, which are this long. */
 const ERA = 146_097 * DAY;
@@ -59,40 +57,46 @@ export function readTime(written: string): string | undefined {
 
 /** A valid Date as an `xsd:dateTime`, on the clock of `zone` and with its offset, or else in UTC. */
 export function writeDateTime(date: Date, zone?: TimeZone): string {
-  const text = zone === undefined ? date.toISOString() : '';
-  if (text.length === '0000-00-00T00:00:00.000Z'.length) return text;
-  const { day, time, offset } = onClock(date, zone);
-  return `${day}T${time}${offset}`;
+  const { clock, offset } = onClock(date, zone);
+  return clock + offset;
 }
 
 /** The calendar day on which a valid Date falls in `zone`, with its offset, or else in UTC, as an `xsd:date`. */
 export function writeDate(date: Date, zone?: TimeZone): string {
-  const { day, offset } = onClock(date, zone);
+  const { clock, offset } = onClock(date, zone);
+  const day = clock.slice(0, clock.indexOf('T'));
   return zone === undefined ? day : day + offset;
 }
 
 /** What the clocks of `zone`, or else of UTC, show at a valid Date, as an `xsd:time`. */
 export function writeTime(date: Date, zone?: TimeZone): string {
-  const { time, offset } = onClock(date, zone);
-  return time + offset;
+  const { clock, offset } = onClock(date, zone);
+  return clock.slice(clock.indexOf('T') + 1) + offset;
 }
 
-function onClock(date: Date, zone: TimeZone | undefined): { day: string; time: string; offset: string } {
+function onClock(date: Date, zone: TimeZone | undefined): { clock: string; offset: string } {
   const ahead = zone === undefined || Math.abs(date.getTime()) > MAX_TIME ? 0 : offsetAt(date.getTime(), zone);
   // The local mean times of the 1800s have offsets that XML Schema cannot spell. The nearest names the same instant.
   const minutes = Math.max(-MAX_OFFSET, Math.min(MAX_OFFSET, Math.ceil(ahead / 60_000)));
-  const clock = minutes === 0 ? date : new Date(date.getTime() + minutes * 60_000);
-  // By hand: `toISOString` takes longer than all else in writing a record, and spells years past 9999 otherwise.
-  const year = clock.getUTCFullYear();
-  const fraction = String(clock.getUTCMilliseconds()).padStart(3, '0');
-  const ofDay = `${PADDED[clock.getUTCHours()]}:${PADDED[clock.getUTCMinutes()]}:${PADDED[clock.getUTCSeconds()]}`;
-  const ofYear = `${PADDED[clock.getUTCMonth() + 1]}-${PADDED[clock.getUTCDate()]}`;
-  const apart = Math.abs(minutes);
-  return {
-    day: `${year < 0 ? '-' : ''}${String(Math.abs(year)).padStart(4, '0')}-${ofYear}`,
-    time: `${ofDay}.${fraction}`,
-    offset: minutes === 0 ? 'Z' : `${minutes < 0 ? '-' : '+'}${PADDED[Math.floor(apart / 60)]}:${PADDED[apart % 60]}`,
-  };
+  if (minutes === 0) return { clock: clockText(date), offset: 'Z' };
+  const apart = clockText(new Date(Math.abs(minutes) * 60_000)).slice(11, 16);
+  return { clock: clockText(new Date(date.getTime() + minutes * 60_000)), offset: (minutes < 0 ? '-' : '+') + apart };
+}
+
+/** By hand: `toISOString` takes longer than all else in writing a record, and spells years past 9999 otherwise. */
+function clockText(date: Date): string {
+  const [year, month, day] = [date.getUTCFullYear(), date.getUTCMonth() + 1, date.getUTCDate()];
+  const time = (((date.getTime() % DAY) + DAY) % DAY) | 0;
+  const digit = (number: number, unit: number, base = 10): number => 48 + (Math.floor(number / unit) % base);
+  // biome-ignore format: one line for each part.
+  const rest = String.fromCharCode(
+    45, digit(month, 10), digit(month, 1), 45, digit(day, 10), digit(day, 1), // -MM-DD
+    84, digit(time, 36_000_000), digit(time, 3_600_000), // Thh
+    58, digit(time, 600_000, 6), digit(time, 60_000), // :mm
+    58, digit(time, 10_000, 6), digit(time, 1000), // :ss
+    46, digit(time, 100), digit(time, 10), digit(time, 1), // .fff
+  );
+  return (year >= 1000 ? year : (year < 0 ? '-' : '') + String(Math.abs(year)).padStart(4, '0')) + rest;
 }
 
 function inZone(clockTime: number, zone: TimeZone): Date | NoInstant {
