@@ -1,10 +1,7 @@
-import type { Awaitable } from '../common/awaitable.js';
-import { andThen, inTurn, isThenable } from '../common/awaitable.js';
+import { type Awaitable, andThen, inTurn, isThenable } from '../common/awaitable.js';
 import { type Exchange, ParseError, type ReceivedResponse, type SentRequest, withExchange } from '../common/errors.js';
-import { log } from '../common/logging.js';
-import { redactHeaders, redactUrl } from '../common/secrets.js';
 import type { KnownSecrets } from '../common/secrets-known.js';
-import { noteSentDocument, sentSecrets } from '../common/secrets-sent.js';
+import { noteSentDocument } from '../common/secrets-sent.js';
 import type { Hydra } from '../hydra/hydra.js';
 import type { Message } from '../hydra/messages/message.js';
 import type { HydraResponse } from '../hydra/messages/response.js';
@@ -16,6 +13,7 @@ import { encodeXml, isUtf8 } from '../xml/write/encode.js';
 import { redactXml, secretsInXml } from '../xml/write/redact.js';
 import { parseContentType } from './content-type.js';
 import { explainParseError, httpError, isSuccess, type Stranger } from './diagnose.js';
+import { logMessage } from './message-log.js';
 import { type MessageOptions, withNamedCharset } from './options.js';
 import type { IncomingMessage, OutgoingMessage, Plugin } from './plugin.js';
 import { withinTimeout } from './wait.js';
@@ -95,7 +93,7 @@ export abstract class ServiceCall<Result, Outgoing extends OutgoingMessage, Inco
   message(): Awaitable<Message> {
     return andThen(this.compose(), (message) => {
       this.outgoing = message;
-      this.#log('request', () => ({ headers: message.headers, xml: message.xml }));
+      logMessage(this, message, message.xml);
       return this.pack(message);
     });
   }
@@ -115,7 +113,7 @@ export abstract class ServiceCall<Result, Outgoing extends OutgoingMessage, Inco
     this.noteSecrets(request);
     const exchange = { request, response };
     const xml = this.#decode(exchange);
-    this.#log('reply', () => ({ status: response.status, headers: response.headers, xml }), request);
+    logMessage(this, response, xml, request);
     if (!this.plugins.some((plugin) => plugin.ingress)) return this.#interpret(xml, exchange);
     return this.#ingress(xml, exchange).then((changed) => this.#interpret(changed, exchange));
   }
@@ -152,7 +150,7 @@ export abstract class ServiceCall<Result, Outgoing extends OutgoingMessage, Inco
   }
 
   /** A message's text as a log may show it. */
-  protected redact(xml: string, sent?: KnownSecrets): string {
+  redact(xml: string, sent?: KnownSecrets): string {
     return redactXml(xml, this.effective.redact, sent);
   }
 
@@ -233,23 +231,5 @@ export abstract class ServiceCall<Result, Outgoing extends OutgoingMessage, Inco
 
   #stranger(text: string, exchange: Answered): Stranger {
     return { text, exchange, root: this.root, redact: this.effective.redact, lenient: this.options.lenient };
-  }
-
-  #log(
-    kind: string,
-    details: () => { status?: number; headers: ReceivedResponse['headers']; xml: string },
-    answered?: SentRequest,
-  ): void {
-    const { logger, redact } = this.effective;
-    if (!logger) return;
-    const { headers, xml, ...others } = details();
-    const sent = sentSecrets(answered);
-    log(logger, 'debug', `${this.operation} ${kind}`, {
-      operation: this.operation,
-      url: redactUrl(this.url, redact),
-      ...others,
-      headers: sent.hideIn(redactHeaders(headers, redact)),
-      xml: this.redact(xml, answered && sent),
-    });
   }
 }

@@ -69,7 +69,7 @@ export class XmlRpcCall extends ServiceCall<unknown, OutgoingMessage, IncomingMe
   }
 
   /** Parameters have no names by which to know a password, so a request shows none. */
-  protected override redact(xml: string, sent?: KnownSecrets): string {
+  override redact(xml: string, sent?: KnownSecrets): string {
     return xml === this.outgoing?.xml ? redactValues(xml) : this.redactReply(xml, sent);
   }
 
