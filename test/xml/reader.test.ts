@@ -85,3 +85,15 @@ test('prefixes keep their meaning among many that are each used once', () => {
   expect(names.slice(-2)).toEqual(['urn:11999', 'urn:p']);
   expect(() => root(`<r>${records}<ns1:a/></r>`)).toThrow(/not declared/);
 });
+
+test.each([
+  ['<a>\r\n <b>x</b> <![CDATA[ ]]>&#32;<!--x--></a>', false],
+  ['<a/>', false],
+  ['<a>x</a>', true],
+  ['<a> x<b/></a>', true],
+  ['<a><b/>&#160;<b/></a>', true],
+  ['<a><b/><![CDATA[x]]></a>', true],
+])('%j has loose text: %s, by either reader', (xml, expected) => {
+  for (const { tree, index } of [root(xml), root(`<!DOCTYPE a>${xml}`)])
+    expect(tree.hasLooseText(index)).toBe(expected);
+});

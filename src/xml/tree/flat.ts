@@ -1,5 +1,6 @@
 import { detach } from '../../common/flatten.js';
 import { XMLNS_NS, XSI_NAMESPACES } from '../values/namespaces.js';
+import { trimSpace } from '../values/values.js';
 import { declarationsOf, type XmlAttribute } from './names.js';
 import {
   ATTRIBUTE,
@@ -19,6 +20,8 @@ import {
   STORED,
 } from './rows.js';
 import { unescapeAttribute, unescapeText, withLineFeeds } from './unescape.js';
+
+const BLANKS = /[ \t\r\n]*/y;
 
 /** A node, or a text. */
 export type FlatItem = number | string;
@@ -68,6 +71,16 @@ export class FlatTree extends Rows {
     text += this.#textUpTo(element, previous, element, CONTENT_END);
     if (text !== '') children.push(text);
     return children;
+  }
+
+  /** Whether anything but white space stands directly in it, beside its child nodes. */
+  hasLooseText(element: number): boolean {
+    let previous = 0;
+    for (let child = this.#firstNode(element); child !== 0; child = this.get(child, NEXT)) {
+      if (!this.#isBlankUpTo(element, previous, child, START)) return true;
+      previous = child;
+    }
+    return !this.#isBlankUpTo(element, previous, element, CONTENT_END);
   }
 
   /** Whether it holds text at most: no element, comment or instruction. */
@@ -191,6 +204,16 @@ export class FlatTree extends Rows {
     if (this.has(node, STORED)) return this.strings[to] as string;
     const from = previous === 0 ? this.get(parent, CONTENT_START) : this.get(previous, END);
     return from >= to ? '' : this.#own(unescapeText(this.source.slice(from, to)));
+  }
+
+  /** As `#textUpTo`. Indentation is told from the source, with no string made. */
+  #isBlankUpTo(parent: number, previous: number, node: number, column: number): boolean {
+    if (!this.has(node, STORED)) {
+      const to = this.get(node, column);
+      BLANKS.lastIndex = previous === 0 ? this.get(parent, CONTENT_START) : this.get(previous, END);
+      if (BLANKS.lastIndex >= to || (BLANKS.test(this.source) && BLANKS.lastIndex >= to)) return true;
+    }
+    return trimSpace(this.#textUpTo(parent, previous, node, column)) === '';
   }
 
   /** A text that is most of the source costs no more as a view of it. */
