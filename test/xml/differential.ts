@@ -120,7 +120,7 @@ function generator(seed) {
   const text = () => some(3, () => word(below(3) === 0 ? REFERENCES : WORDS));
   const literal = () =>
     some(3, () => word(below(2) === 0 ? ['&', '<a>', '] ', ']]x', '- ', '? ', '&#0;', '"'] : WORDS));
-  const remark = () => (below(2) === 0 ? `<!--${literal()}-->` : `<?pi${pick(SPACES)}${literal()}x?>`);
+  const remark = () => (below(2) === 0 ? `<!--${literal()}-->` : `<?pi${pick(SPACES)}x${literal()}x?>`);
   const attribute = (name) => {
     const quote = pick(['"', '"', "'"]);
     const value = name.startsWith('xmlns') ? `urn:${pick(['', '&amp;', '\n'])}${name.at(-1)}` : text();
