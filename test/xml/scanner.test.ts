@@ -27,3 +27,8 @@ test('what was learnt of a name in one document does not mislead in the next', (
   expect(inner('<r xmlns:p="3"><p:item/></r>')).toMatchObject({ localName: 'item', namespace: '3' });
   expect(() => inner('<r><p:item/></r>')).toThrow(/not declared/);
 });
+
+test('an instruction that only looks like the declaration has its own place', () => {
+  const xml = '<?xml\uFEFF x?><!DOCTYPE a><a/>';
+  expect(parseXml(xml).tree.span(1)).toMatchObject({ start: 0, end: xml.indexOf('<!') });
+});

@@ -182,7 +182,7 @@ export class TreeReader {
   #remark(kind: number, target: string, text: string, end: number): void {
     const { source } = this.#builder.tree;
     let start = source.indexOf('<', this.#markupEnd);
-    if (/^<\?xml\s/.test(source.slice(start, start + 6))) start = source.indexOf('<', start + 1);
+    if (/^<\?xml[ \t\r\n]/.test(source.slice(start, start + 6))) start = source.indexOf('<', start + 1);
     this.#builder.remark(kind | STORED, detach(target), this.#takeText(), start + 1, this.#store(text), end);
     this.#markupEnd = end;
   }
