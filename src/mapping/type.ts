@@ -16,10 +16,10 @@ export class XmlType<Value> {
   /** @internal */
   readonly readIn: ReadIn<Value>;
   /** @internal Gives the value of `xsi:nil`. Absent when nil is refused. */
-  readonly readNil: (() => Value) | undefined;
+  readonly readNil: ReadIn<Value> | undefined;
 
   /** @internal */
-  constructor(readIn: ReadIn<Value>, readNil?: () => Value) {
+  constructor(readIn: ReadIn<Value>, readNil?: ReadIn<Value>) {
     this.readIn = readIn;
     this.readNil = readNil;
   }
@@ -40,7 +40,7 @@ export class XmlType<Value> {
     };
     return new XmlType(
       (tree, item, scope) => converting(readIn(tree, item, scope), tree, item),
-      readNil && (() => converting(readNil())),
+      readNil && ((tree, item, scope) => converting(readNil(tree, item, scope))),
     );
   }
 
@@ -56,7 +56,7 @@ export type Infer<Type> = Type extends XmlType<infer Value> ? Value : never;
 /** Reads an item that may be nil, which only a nillable type accepts. */
 export function readItem<Value>(type: XmlType<Value>, tree: FlatTree, item: FlatItem, scope: Scope): Value {
   if (typeof item === 'string' || !tree.isNil(item)) return type.readIn(tree, item, scope);
-  if (type.readNil) return type.readNil();
+  if (type.readNil) return type.readNil(tree, item, scope);
   throw new Misfit('it is nil (xsi:nil). Read it with optional(), or with a .nillable() type');
 }
 

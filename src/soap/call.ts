@@ -42,6 +42,16 @@ export interface SoapHooks {
   review?(message: OutgoingSoapMessage, options: CallOptions): void;
   /** The operation's reply as its WSDL declares it, for a stub to write. */
   declaredReply?(): DeclaredReply | undefined;
+  readonly watcher?: StreamWatcher | undefined;
+}
+
+/** Sees the elements of a stream's Body go by, so that a reply in which the path finds nothing need not pass for empty. */
+export interface StreamWatcher {
+  /** The deepest level that it needs to see. */
+  readonly depth: number;
+  /** The Body's own children are at level 1. Only the start tag has been read. */
+  opened(element: XmlElement, level: number, scope: Scope): void;
+  closed(element: XmlElement, level: number, scope: Scope): void;
 }
 
 export interface DeclaredReply {
@@ -89,6 +99,10 @@ export class SoapCall extends ServiceCall<SoapReply, OutgoingSoapMessage, Incomi
 
   get declaredReply(): DeclaredReply | undefined {
     return this.#hooks.declaredReply?.();
+  }
+
+  get watcher(): StreamWatcher | undefined {
+    return this.#hooks.watcher;
   }
 
   prepare(): Awaitable<void> {

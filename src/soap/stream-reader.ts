@@ -122,6 +122,7 @@ export class EnvelopeStreamReader implements ReadListener {
     if (inBody) this.#openedInBody(element);
     if (this.#isFault) return;
     references.opened(element, inBody);
+    if (this.#isInBody && depth > 2) this.#call.watcher?.opened(element, depth - 2, scope);
     const isHeader = depth === 2 && element.is(envelope.name.namespace, 'Header');
     if (isHeader) this.#header = element;
     splitter.opened(element, isHeader, inBody && this.#bodyChildren === 1 && !this.#path.absolute ? START : undefined);
@@ -129,10 +130,11 @@ export class EnvelopeStreamReader implements ReadListener {
 
   closed(element: XmlElement, depth: number): boolean {
     if (!this.#root || this.#isComplete) return false;
-    const { splitter, references } = this.#root;
+    const { scope, splitter, references } = this.#root;
     if (depth === 1) this.#end = this.#reader.position;
     if (this.#isFault) return true;
     references.closed(element, this.#reader.position);
+    if (this.#isInBody && depth > 2) this.#call.watcher?.closed(element, depth - 2, scope);
     this.#checkRecordSize(this.#reader.position);
     this.#foundBeforeEndTag = splitter.found.length;
     if (splitter.closed(element)) return true;

@@ -3,6 +3,7 @@ import type { Hydra } from '../hydra/hydra.js';
 import { checkType } from '../mapping/entity.js';
 import { toMappingError, within } from '../mapping/misfit.js';
 import { readAt } from '../mapping/read.js';
+import type { Scope } from '../mapping/scope.js';
 import type { XmlType } from '../mapping/type.js';
 import { parseContentType } from '../service/content-type.js';
 import { isSuccess } from '../service/diagnose.js';
@@ -10,7 +11,8 @@ import { compilePath, type Path } from '../xml/path/path.js';
 import { whyNotStreamable } from '../xml/path/splitter.js';
 import type { SimplePath } from '../xml/path/steps.js';
 import { decodePieces } from '../xml/read/pieces.js';
-import type { SoapCall } from './call.js';
+import type { XmlElement } from '../xml/tree/tree.js';
+import type { SoapCall, StreamWatcher } from './call.js';
 import { EnvelopeStreamReader } from './stream-reader.js';
 
 /** How much of the reply is kept to explain a failure with. */
@@ -38,6 +40,7 @@ export async function* streamBatches<Value>(
       !readsWhole && isSuccess(status) && !parseContentType(headers['content-type']).essence.startsWith('multipart/'),
   );
   if ('result' in opened) {
+    if (call.watcher) show(call.watcher, opened.result.body.element, 1, opened.result.scope);
     yield opened.result.all(source, type);
     return;
   }
@@ -81,6 +84,15 @@ export async function* streamBatches<Value>(
     throw call.explain(error, start, exchange);
   } finally {
     stream.cancel();
+  }
+}
+
+/** Shows a watcher a reply that was read whole. */
+function show(watcher: StreamWatcher, parent: XmlElement, level: number, scope: Scope): void {
+  for (const element of parent.elements()) {
+    watcher.opened(element, level, scope);
+    if (level < watcher.depth) show(watcher, element, level + 1, scope);
+    watcher.closed(element, level, scope);
   }
 }
 

@@ -88,6 +88,7 @@ test('version 1 answers a WSDL client whose requests it holds as they were once 
   const kiln = wsdl.client({ hydra: replay('version-1-wsdl', { logger }) });
   const fire = async (input, options?) => (await kiln.invoke('Fire', input, options)).N;
   expect(await fire({ Batch: '000123' })).toBe(1);
+  expect(await fire({ Batch: '+123' })).toBe(1);
   expect(await fire({ Load: { $type: 'Load', Clay: 'red' } })).toBe(2);
   expect(await fire({ Load: { $type: 'Glazed', Clay: 'white' } })).toBe(3);
   expect((await kiln.call('Fire', { Load: { Clay: 'grey' } })).one('*', xs.int)).toBe(4);

@@ -25,6 +25,6 @@ export function hasAllOf(key: string, recorded: string): boolean {
 function loosen(key: string): string {
   return withoutOffsets(key)
     .replace(TYPE, '')
-    .replace(/ xmlns="[^"]*"|(?<=>-?)0+(?=\d+<)/g, '')
+    .replace(/ xmlns="[^"]*"|(?<=[>"][+-]?)0+(?=\d+[<"])|(?<=[>"])\+(?=\d+[<"])/g, '')
     .replaceAll('mustUnderstand="true"', 'mustUnderstand="1"');
 }

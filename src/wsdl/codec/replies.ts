@@ -3,21 +3,26 @@ import { MappingError } from '../../common/errors.js';
 import { warnOnce } from '../../common/logging.js';
 import { Misfit, toMappingError } from '../../mapping/misfit.js';
 import type { Scope } from '../../mapping/scope.js';
-import { XmlType } from '../../mapping/type.js';
+import { type ReadIn, XmlType } from '../../mapping/type.js';
 import type { SoapFault } from '../../soap/fault.js';
 import type { SoapReply } from '../../soap/reply.js';
-import type { XmlElement } from '../../xml/tree/tree.js';
+import { elementAt, type XmlElement } from '../../xml/tree/tree.js';
 import { expandedName, localNameOf, type QName } from '../../xml/values/names.js';
 import { trimSpace } from '../../xml/values/values.js';
 import { DeclaredFault } from '../fault.js';
 import type { OperationModel } from '../port.js';
 import { UNKNOWN_KEY } from '../schema/layout.js';
 import type { Codec } from './codec.js';
-import { itemsAt } from './items.js';
+import { stemOf } from './read/match.js';
 import type { DecodingScope, Read } from './read/reading.js';
 import { findBlock, matchFaults } from './recognize.js';
+import { ItemReader, type ItemStream } from './stream/items.js';
+import { routeTo } from './stream/route.js';
+import { RouteWatcher } from './stream/watcher.js';
 import { ownerLabel } from './values/conversions.js';
 import { asTree } from './values/shared.js';
+
+const NOT_STREAMED = 'It is not streamed; invoke() keeps it.';
 
 /** What an operation needs of its client. Each warning is given once for one such object. */
 export interface OperationSettings {
@@ -45,19 +50,23 @@ export class ReplyReader {
     return element ? this.#read(this.#readOutput, element, reply.scope) : {};
   }
 
-  /** The path and the type that stream the items at `keys`. The type gives `NO_ITEM` for other elements. */
-  items(keys: string): [path: string, type: XmlType<unknown>] {
-    const { xpath, read } = itemsAt(this.model.output, keys, this.codec.decoder);
+  /** What one stream of the items at `keys` needs. */
+  items(keys: string): ItemStream {
+    const { schema, decoder } = this.codec;
+    const route = routeTo(this.model.output, keys, schema);
+    const reader = new ItemReader(route, decoder);
     let latest: [Scope, DecodingScope] | undefined;
-    const type = new XmlType<unknown>(
-      (tree, node, scope) => {
-        if (latest?.[0] !== scope) latest = [scope, this.#scope(scope, 'It is not streamed; invoke() keeps it.')];
-        latest[1].shared?.clear();
-        return read(tree, node as number, latest[1]);
-      },
-      () => null,
-    );
-    return [xpath, type];
+    const take: ReadIn<unknown[]> = (tree, node, scope) => {
+      if (latest?.[0] !== scope) latest = [scope, this.#scope(scope, NOT_STREAMED)];
+      latest[1].shared?.clear();
+      return reader.take(tree, node as number, latest[1], watcher.firsts.has(elementAt(tree, node as number)));
+    };
+    const watcher = new RouteWatcher(route, this.#outputName !== undefined, schema, {
+      checkOutput: (element, scope) =>
+        this.#isOutput(element) || this.#refuse(`holds <${element.name.localName}>`, scope),
+      warn: (stranger, owner, scope) => this.#warn(stranger.name, ownerLabel(owner), NOT_STREAMED, scope),
+    });
+    return { path: route.xpath, type: new XmlType(take, take), watcher, reader };
   }
 
   headers(reply: SoapReply): Record<string, unknown> {
@@ -97,6 +106,11 @@ export class ReplyReader {
       encoded: this.model.encoded,
       shared: new Map(),
       onUnknown: (tree, node, owner) => this.#warn(tree.name(node), ownerLabel(owner), outcome, scope),
+      onDropped: (tree, node, what, wayTo = 'invokeWithReply() reaches it') => {
+        const place = brief(stemOf(tree, node));
+        const message = `The output of ${this.model.name} leaves out ${what} of <${place}>, which the WSDL does not allow for. ${wayTo}.`;
+        warnOnce(this.settings, `${place} ${what}`, scope.logger, message, { operation: this.model.name, place });
+      },
     };
   }
 
@@ -128,28 +142,34 @@ export class ReplyReader {
   /** `undefined` for an empty reply to an operation that has nothing to say. */
   #outputElement(reply: SoapReply): XmlElement | undefined {
     const name = this.#outputName;
-    const fail = (problem: string): never => {
-      const expected = name ? `<${name.localName}>` : 'its parts';
-      const message = `The reply to ${this.model.name} ${problem}, where the WSDL has ${expected}. Check the endpoint and the port.`;
-      throw new MappingError(message, { ...reply.scope.exchange, path: name?.localName });
-    };
     if (reply.isEmpty) {
       const type = this.codec.typeOf(this.model.output);
       return type.kind === 'complex' && this.codec.schema.layout(type).fields.length === 0
         ? undefined
-        : fail('is empty');
+        : this.#refuse('is empty', reply.scope);
     }
     if (!name) return reply.body.element;
     const first = reply.element;
-    // The name of an rpc reply's wrapper has no meaning.
-    const isFirst = first.name.localName === name.localName || this.model.style === 'rpc';
+    const isFirst = this.#isOutput(first);
     if (isFirst && (this.model.encoded || first.tree.nextSibling(first.index) === 0)) return first;
     const children = reply.body.element.elements();
     const wanted = isFirst ? first : children.find((child) => child.name.localName === name.localName);
-    if (!wanted) return fail(`holds <${first.name.localName}>`);
+    if (!wanted) return this.#refuse(`holds <${first.name.localName}>`, reply.scope);
     for (const other of children.filter((child) => child !== wanted)) {
       this.#warn(other.name, 'the Body', 'invokeWithReply() reaches it.', reply.scope);
     }
     return wanted;
+  }
+
+  /** The name of an rpc reply's wrapper has no meaning. */
+  #isOutput({ name }: XmlElement): boolean {
+    return name.localName === this.#outputName?.localName || this.model.style === 'rpc';
+  }
+
+  #refuse(problem: string, { exchange }: Scope): never {
+    const path = this.#outputName?.localName;
+    const expected = path === undefined ? 'its parts' : `<${path}>`;
+    const message = `The reply to ${this.model.name} ${problem}, where the WSDL has ${expected}. Check the endpoint and the port.`;
+    throw new MappingError(message, { ...exchange, path });
   }
 }

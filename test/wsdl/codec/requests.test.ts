@@ -79,7 +79,7 @@ describe('invokeStream', () => {
   test("decodes each item by the schema, in the client's form", async () => {
     const { client, answer, warnings } = await streaming({ convert: { long: { read: Number } } });
     answer(
-      '<t:Op><list><Order><n>1</n></Order><total>2</total><list><n>2</n></list><Order xsi:nil="1"/></list><tag>a</tag><ints><i>5</i></ints></t:Op>',
+      '<t:Op><list><Order><n>1</n></Order><total>2</total><Order><n>2</n></Order><Order xsi:nil="1"/></list><tag>a</tag><ints><i>5</i></ints></t:Op>',
     );
     expect(await collect(client.invokeStream('Op', {}, 'list/Order'))).toEqual([{ n: 1 }, { n: 2 }, null]);
     expect(warnings).toEqual([expect.stringContaining('<total> in Orders')]);

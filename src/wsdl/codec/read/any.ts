@@ -1,3 +1,4 @@
+import { brief } from '../../../common/brief.js';
 import { attachedBytes } from '../../../mapping/binary.js';
 import { isEncodedArray } from '../../../mapping/encoded.js';
 import { Misfit } from '../../../mapping/misfit.js';
@@ -16,6 +17,7 @@ import { typeNamed } from '../values/forms.js';
 import { ENCODED_MEMBERS } from '../values/origins.js';
 import { announcementOf, arrayReader } from './array.js';
 import type { Decoder } from './decoder.js';
+import { checkForText } from './dropped.js';
 import { labelOf } from './label.js';
 import {
   byExpandedName,
@@ -80,9 +82,13 @@ export class AnyReader {
   readonly readMap: Read = (tree, node, scope) => {
     const earlier = recall(Map, tree, node, scope);
     if (earlier) return earlier;
+    checkForText(tree, node, scope);
     const map = remember(Map, tree, node, scope, new Map<unknown, unknown>());
     for (const item of childElements(tree, node)) {
       const parts = childElements(tree, item);
+      for (const part of parts.filter((one) => !/^(?:key|value)$/.test(tree.name(one).localName))) {
+        scope.onDropped?.(tree, item, `<${brief(tree.name(part).localName)}>`, 'Without maps: true it is kept');
+      }
       try {
         const [key, value = null] = ['key', 'value'].map((name) => {
           const part = parts.find((child) => tree.name(child).localName === name);
@@ -192,8 +198,7 @@ function isAttached(tree: FlatTree, node: number, scope: DecodingScope): boolean
 
 /** Whether it is a struct of SOAP encoding, whose keys say all that its XML does. */
 function isStruct(tree: FlatTree, node: number, scope: DecodingScope): boolean {
-  if (!scope.encoded || dataAttributes(tree, node, scope).length > 0 || trimSpace(textBetween(tree, node)) !== '')
-    return false;
+  if (!scope.encoded || dataAttributes(tree, node, scope).length > 0 || tree.hasLooseText(node)) return false;
   const names = childElements(tree, node).map((child) => tree.name(child));
   const runs = names.filter(({ localName }, index) => localName !== names[index - 1]?.localName);
   return (

@@ -7,6 +7,7 @@ import type { QName } from '../../../xml/values/names.js';
 import { ANY_TYPE, type ArrayType } from '../../schema/model.js';
 import { typeNamed } from '../values/forms.js';
 import type { Decoder } from './decoder.js';
+import { checkForText } from './dropped.js';
 import { type DecodingScope, located, recall, remember, resolveName } from './reading.js';
 
 /** What an array says of itself. `xsd:int[][2,3]` has the ranks `[]` and the sizes 2 and 3. */
@@ -36,6 +37,7 @@ export function arrayReader({ item, dimensions = 1 }: ArrayType, decoder: Decode
         throw located(error, tree, child, items.length);
       }
     }
+    checkForText(tree, node, scope);
     if (items.length > 0 && Math.max(dimensions, announced.sizes.length) > 1) {
       for (const row of inRows(items.splice(0), announced.sizes)) items.push(row);
     }

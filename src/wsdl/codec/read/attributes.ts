@@ -6,6 +6,7 @@ import { type AttributeField, type Layout, OTHER_ATTRIBUTES_KEY, UNCHECKED_KEY }
 import type { ComplexType } from '../../schema/model.js';
 import type { Schema } from '../../schema/schema.js';
 import type { Style } from '../values/style.js';
+import { noteAttributes } from './dropped.js';
 import { byExpandedName, type DecodingScope, dataAttributes, type Result } from './reading.js';
 import { type ReadText, textReader } from './text.js';
 
@@ -14,6 +15,8 @@ export class AttributeReader {
   readonly #layout: Layout;
   readonly #readers: readonly (readonly [AttributeField, ReadText])[];
   readonly #exact: boolean;
+  readonly #hasNamesake = (name: XmlName): boolean =>
+    this.#layout.attributes.some(({ localName }) => localName === name.localName);
 
   constructor(type: ComplexType, schema: Schema, style: Style) {
     this.#layout = schema.layout(type);
@@ -39,8 +42,9 @@ export class AttributeReader {
         throw within(error, key);
       }
     }
-    if ((this.#layout.anyAttribute || this.#exact) && tree.hasAttributes(node))
-      this.#readOthers(tree, node, scope, result);
+    if (!tree.hasAttributes(node)) return;
+    if (this.#layout.anyAttribute || this.#exact) this.#readOthers(tree, node, scope, result);
+    else noteAttributes(tree, node, scope, this.#hasNamesake);
   }
 
   /** The attribute in the other form, qualified or not, unless the schema declares that one too. */

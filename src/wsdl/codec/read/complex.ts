@@ -1,14 +1,15 @@
 import { Misfit, within } from '../../../mapping/misfit.js';
 import type { FlatTree } from '../../../xml/tree/flat.js';
-import { trimSpace } from '../../../xml/values/values.js';
 import { type Field, type Layout, TEXT_KEY, TYPE_KEY, UNKNOWN_KEY } from '../../schema/layout.js';
 import { ANY_TYPE, type ComplexType } from '../../schema/model.js';
 import { arrange, Misarrangement } from '../values/arrange.js';
 import { particlesOf } from '../values/order.js';
 import { UNKNOWN_PLACES } from '../values/origins.js';
+import { leadsOut } from '../values/shared.js';
 import { AttributeReader } from './attributes.js';
 import { holdsOnlyUnknown, nextOfRun, REPEATED } from './bare-list.js';
 import type { Decoder } from './decoder.js';
+import { checkForText, onTrial } from './dropped.js';
 import { FieldMatcher, type Plan, RPC_12_NS } from './match.js';
 import { type NoteOrder, orderNoter } from './order.js';
 import {
@@ -90,7 +91,7 @@ export class ComplexReader {
     let position = 0;
     let previous = 0;
     const first = tree.firstChild(parent);
-    if (first === 0 && !this.#layout.mixed) refuseText(tree.text(parent));
+    if (!this.#layout.mixed) checkForText(tree, parent, scope);
     for (let child = first; child !== 0; previous = child, child = tree.nextSibling(child), position += 1) {
       const name = tree.name(child);
       // Most replies follow the schema's order.
@@ -146,13 +147,15 @@ export class ComplexReader {
     if (!item) return false;
     const list: Result = {};
     const plan = childElements(tree, node).map(() => item);
+    const [trial, confirm] = onTrial(scope);
     try {
-      this.#readChildren(tree, node, plan, scope, list);
+      this.#readChildren(tree, node, plan, trial, list);
     } catch (error) {
       if (error instanceof Misfit) return false;
       throw error;
     }
     if ((list[item.key] as unknown[]).some(holdsOnlyUnknown)) return false;
+    confirm();
     for (const [key, value] of Object.entries(list)) setMember(result, key, value);
     return true;
   }
@@ -164,8 +167,8 @@ export class ComplexReader {
       const kept = openElement(tree, node, scope, this.#decoder.style.exact);
       if (typeof kept !== 'string') UNKNOWN_PLACES.set(kept, followed);
       // XML cannot point at an object around it, so such an element is kept as a value.
-      const leadsOut = typeof kept === 'string' && scope.encoded && tree.links && /(?: href="#|:ref=")/.test(kept);
-      return leadsOut ? { [tree.name(node).localName]: this.#decoder.read(ANY_TYPE)(tree, node, scope) } : kept;
+      const isLoop = typeof kept === 'string' && scope.encoded && tree.links && leadsOut(kept);
+      return isLoop ? { [tree.name(node).localName]: this.#decoder.read(ANY_TYPE)(tree, node, scope) } : kept;
     });
   }
 
@@ -176,8 +179,4 @@ export class ComplexReader {
     const { localName } = failure.field ?? (this.#layout.fields[0] as Field);
     throw new Misfit(`it holds <${stranger}> and nothing that the schema knows, such as <${localName}>`);
   }
-}
-
-function refuseText(text: string): void {
-  if (trimSpace(text) !== '') throw new Misfit('is text, where the schema has elements', text);
 }

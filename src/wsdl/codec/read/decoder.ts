@@ -19,10 +19,12 @@ import {
 } from '../../schema/model.js';
 import type { Schema } from '../../schema/schema.js';
 import { typeNamed } from '../values/forms.js';
+import { NEW_SUBTYPES } from '../values/origins.js';
 import type { Style } from '../values/style.js';
 import { AnyReader, boxOf } from './any.js';
 import { arrayReader } from './array.js';
 import { ComplexReader } from './complex.js';
+import { noteAttributes, noteNilContent } from './dropped.js';
 import { type DecodingScope, once, openElement, type Read, type Result, xsiTypeOf } from './reading.js';
 import { simpleReader } from './simple.js';
 import { converted } from './text.js';
@@ -46,8 +48,14 @@ export class Decoder {
     const { exact, emptyAsNull } = this.style;
     if (declaration.name === SCHEMA_ELEMENT) return (tree, node, scope) => inlineSchema(tree, node, scope, exact);
     let read: Read | undefined;
+    let isPlainText: boolean | undefined;
     return (tree, node, scope) => {
-      if (tree.isNil(node)) return exact ? this.#exactNil(this.schema.type(type), tree, node, scope) : null;
+      if (tree.isNil(node)) {
+        noteNilContent(tree, node, scope);
+        return exact ? this.#exactNil(this.schema.type(type), tree, node, scope) : null;
+      }
+      isPlainText ??= !exact && isTextType(this.schema.type(type));
+      if (isPlainText) noteAttributes(tree, node, scope);
       read ??= preset === undefined && !conversion ? this.read(type) : this.#compile(type, preset, conversion);
       return emptyAsNull ? readOrNull(read, tree, node, scope) : read(tree, node, scope);
     };
@@ -93,7 +101,9 @@ export class Decoder {
       const name = xsiTypeOf(tree, node);
       if (name === undefined) return own.read(tree, node, scope, undefined, preset);
       const [actual, label] = this.#subtype(type, name, scope);
-      return (actual === type ? own : this.complexReader(actual)).read(tree, node, scope, label, preset);
+      const value = (actual === type ? own : this.complexReader(actual)).read(tree, node, scope, label, preset);
+      if (actual === type && label !== undefined && !this.style.exact) NEW_SUBTYPES.set(value, name);
+      return value;
     };
   }
 

@@ -72,9 +72,8 @@ export class FieldMatcher {
   renamedItem(tree: FlatTree, parent: number): Field | undefined {
     const first = this.#item ? tree.firstChild(parent) : 0;
     if (first === 0 || this.match(tree, first, parent)) return undefined;
-    // PHP and Perl number theirs.
-    const stemOf = (child: number): string => tree.name(child).localName.replace(/(?<!\d)\d+$/, '');
-    const isAlike = (child: number): boolean => stemOf(child) === stemOf(first) && !this.match(tree, child, parent);
+    const stem = stemOf(tree, first);
+    const isAlike = (child: number): boolean => stemOf(tree, child) === stem && !this.match(tree, child, parent);
     return childElements(tree, parent).every(isAlike) ? this.#item : undefined;
   }
 
@@ -91,6 +90,11 @@ export class FieldMatcher {
     const { first, localNames } = surveyOf(elementAt(tree, parent));
     return first === child && !localNames.has(field.localName) ? field : undefined;
   }
+}
+
+/** The name of a list's item without its number, which PHP and Perl add. */
+export function stemOf(tree: FlatTree, node: number): string {
+  return tree.name(node).localName.replace(/(?<!\d)\d+$/, '');
 }
 
 /** Where an rpc part is an element, some servers put it inside an accessor, and others in the accessor's place. */

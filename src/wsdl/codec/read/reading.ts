@@ -21,6 +21,8 @@ export interface DecodingScope extends Scope {
   readonly shared?: Map<unknown, Map<number, unknown>> | undefined;
   /** Is told of each element that the schema does not know, and of the type that it stands in. */
   readonly onUnknown?: ((tree: FlatTree, node: number, owner: string) => void) | undefined;
+  /** Is told of what an element holds that no output has a key for. */
+  readonly onDropped?: ((tree: FlatTree, node: number, what: string, wayTo?: string) => void) | undefined;
 }
 
 /** For text that is not from a reply. */

@@ -152,7 +152,7 @@ class Arrangement {
   }
 }
 
-export function isEmptiable(term: Term): boolean {
+function isEmptiable(term: Term): boolean {
   if (term.min === 0) return true;
   if (term.kind === 'field') return false;
   return term.kind === 'choice' ? term.terms.some(isEmptiable) : term.terms.every(isEmptiable);

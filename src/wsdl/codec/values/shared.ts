@@ -48,3 +48,8 @@ export function isContainer(value: unknown): value is Members | unknown[] {
   const prototype: unknown = Object.getPrototypeOf(value);
   return Array.isArray(value) || prototype === null || Object.getPrototypeOf(prototype) === null;
 }
+
+/** For the XML of a node from an encoded reply, in which only a reference to an element around it is left as one. */
+export function leadsOut(xml: string): boolean {
+  return /<[^<>]*(?: href="#|:ref=")/.test(xml);
+}

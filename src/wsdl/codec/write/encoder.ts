@@ -16,6 +16,7 @@ import {
 } from '../../schema/model.js';
 import type { Schema } from '../../schema/schema.js';
 import { formOf } from '../values/forms.js';
+import { NEW_SUBTYPES } from '../values/origins.js';
 import type { Style } from '../values/style.js';
 import { AnyWriter, itemsOfMap } from './any.js';
 import { arrayFill } from './array.js';
@@ -98,7 +99,11 @@ export class Encoder {
 
   /** Writes an object as its `$type` says. */
   fillLabelled(element: OutElement, members: Members, declared: SchemaType, out: Output): void {
-    const [type, name] = chooseType(members[TYPE_KEY], declared, this.schema, out);
+    const asRead = NEW_SUBTYPES.get(members);
+    const [type, name] =
+      asRead && asRead.localName === members[TYPE_KEY]
+        ? [declared, asRead]
+        : chooseType(members[TYPE_KEY], declared, this.schema, out);
     if (type.kind === 'complex') this.complexWriter(type).fill(element, members, out);
     else if (type.kind === 'any') this.any.fillMembers(element, members, out);
     else fillBoxed(element, members, this.fill(type.name), out);

@@ -9,6 +9,7 @@ import type { Field } from '../../schema/layout.js';
 import type { ComplexType } from '../../schema/model.js';
 import type { Schema } from '../../schema/schema.js';
 import { localNamespaceOf, openForm, wildcardNamespace } from '../values/forms.js';
+import { leadsOut } from '../values/shared.js';
 import { type Fill, isRecord, kindOfValue, type Output } from './output.js';
 
 /** Names without a namespace go in the service's, if the wildcard allows that. */
@@ -39,9 +40,13 @@ export function unknownAppender(type: ComplexType, schema: Schema): Fill {
 /** Appends a node or XML text, and says whether the value was one. Only elements can stand here, so a string is XML. */
 export function appendReady(parent: OutElement, value: unknown, out: Output): boolean {
   if (!(value instanceof XmlNode || (typeof value === 'string' && /^\s*<.*>\s*$/s.test(value)))) return false;
+  const xml = String(value);
+  if (value instanceof XmlNode && out.encoded && value.element.tree.links && leadsOut(xml)) {
+    out.fail('This node is part of a cycle, and would refer to nothing. Leave it out, or read it with exact: true.');
+  }
   const { form } = out.writer;
   out.writer.form = undefined;
-  raw(String(value)).fill(parent, out.writer);
+  raw(xml).fill(parent, out.writer);
   out.writer.form = form;
   return true;
 }

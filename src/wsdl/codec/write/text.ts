@@ -86,16 +86,17 @@ function takingText(type: SchemaType, speller: Speller): Speller {
     spell(value, out, lexical) {
       if (typeof value === 'string' && (value === '' || !isNative)) return scalarText(value, out.writer);
       return (
-        speller.spell(value, out, lexical || kind === 'int') ?? (isUnlisted(type, value) ? String(value) : undefined)
+        speller.spell(value, out, lexical || kind === 'int') ?? (isOutOfBounds(type, value) ? String(value) : undefined)
       );
     },
     complain: speller.complain,
   };
 }
 
-/** A number that a vendor has added to an enumeration. */
-function isUnlisted(type: SchemaType, value: unknown): boolean {
-  return type.kind === 'simple' && type.values !== undefined && Number.isFinite(value);
+/** A number that a vendor has added to an enumeration, or one past its type's range, as 64-bit PHP sends for an int. */
+function isOutOfBounds(type: SchemaType, value: unknown): boolean {
+  if (type.kind !== 'simple') return false;
+  return type.values ? Number.isFinite(value) : kindOf(type.builtin) === 'int' && Number.isSafeInteger(value);
 }
 
 /** No member gets to change a value that another takes whole: "007" is not 7, nor is an instant its day. */
