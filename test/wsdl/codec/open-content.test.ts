@@ -61,7 +61,7 @@ describe('a list', () => {
   });
 
   test('whose items stand in its place goes back so', async () => {
-    const { read, write } = await typeWith(
+    const { read, write, warnings } = await typeWith(
       sequence('tags:t:Tags', 'z'),
       `<complexType name="Tags">${sequence('item*')}</complexType>`,
     );
@@ -69,6 +69,9 @@ describe('a list', () => {
     expect(await read(reply)).toEqual({ tags: { item: ['a', 'b'], $bare: true }, z: 'c' });
     expect(await write(await read(reply))).toBe(reply);
     await expect(read('<tags>a</tags><z/><tags>b</tags>')).rejects.toThrow('more than once');
+    expect(warnings).toEqual([]);
+    expect((await read('<tags>Access denied</tags><z/>')).tags.item).toEqual(['Access denied']);
+    expect(warnings).toEqual([expect.stringContaining('text in <tags>, where the WSDL has a list')]);
   });
 });
 

@@ -1,4 +1,6 @@
 // Axis declares an array in a public field as a list, and sends its items in the list's place.
+import { brief } from '../../../common/brief.js';
+import { warnOnce } from '../../../common/logging.js';
 import { Misfit } from '../../../mapping/misfit.js';
 import type { FlatTree } from '../../../xml/tree/flat.js';
 import { trimSpace } from '../../../xml/values/values.js';
@@ -32,6 +34,12 @@ export function bareListReader(name: Name, decoder: Decoder, readUsual: Read): R
       }
     }
     if (items.some(holdsOnlyUnknown)) throw new Misfit(REPEATED);
+    if (items.length === 1) {
+      // Axis sends one item so, but the text may as well be a server's excuse for sending no list.
+      const place = brief(tree.name(first).localName);
+      const message = `The reply has text in <${place}>, where the WSDL has a list. It is read as the list's only item.`;
+      warnOnce(decoder, place, scope.logger, message, { place });
+    }
     return field ? { [field.key]: items, [BARE_KEY]: true } : items;
   };
 }
