@@ -16,6 +16,9 @@ export default defineConfig({
   test: {
     // The servers of the tests are on loopback, whatever proxy the machine has.
     env: { no_proxy: '127.0.0.1,localhost,::1' },
+    // The default leaves a core free, and so uses one of two.
+    maxWorkers: '100%',
+    unstubEnvs: true,
     testTimeout: 30_000,
     hookTimeout: 60_000,
     projects: [
@@ -23,6 +26,8 @@ export default defineConfig({
         extends: true,
         test: {
           name: 'unit',
+          // Loading the source anew for each file would take as long as the tests do.
+          isolate: false,
           include: ['test/**/*.test.ts', 'examples/**/*.spec.ts'],
           exclude: ['test/interop/**', 'test/package/**', '**/small-heap.test.ts', '**/*.long.test.ts'],
         },

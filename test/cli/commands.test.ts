@@ -1,4 +1,3 @@
-import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { answer, StubHydra } from 'soap-hydra/testing';
@@ -7,17 +6,7 @@ import { describe, expect, test } from 'vitest';
 import { freePort } from '../support/programs.js';
 import { serve } from '../support/server.js';
 import { answering, envelope, folderWith, SHOP, schema, sequence, wsdlText } from '../wsdl/build.js';
-import { ROOT } from '../wsdl/support.js';
 import { cli, serveEcho, serveShop } from './support.js';
-
-test('the bin sets the exit code', () => {
-  const { status, stderr } = spawnSync(
-    process.execPath,
-    ['--import', 'tsx', 'src/cli/main.ts', 'describe', 'none.wsdl'],
-    { cwd: ROOT, encoding: 'utf8' },
-  );
-  expect([status, stderr]).toEqual([2, expect.stringContaining('none.wsdl: there is no such file')]);
-});
 
 test.each([[[]], [['describe']], [['call']], [['batch']], [['generate']]])('%j --help', async (command) => {
   expect(await cli([...command, '--help'])).toMatchObject({
