@@ -34,6 +34,11 @@ export function noteSentHeaders(request: Request, headers: Headers, names: reado
   if (headers !== request.headers || names) changeNotes(request, names).headers.push(headers);
 }
 
+/** The headers with which a request last went out. */
+export function lastSentHeaders(request: Request | undefined): Headers | undefined {
+  return request && notesByRequest.get(request)?.headers.at(-1);
+}
+
 /** Notes how to find the secrets in a request's document, which only its protocol knows. */
 export function noteSentDocument(request: Request, find: Notes['inDocument'], names: Notes['names']): void {
   changeNotes(request, names).inDocument = find;

@@ -42,6 +42,8 @@ export interface SoapHooks {
   review?(message: OutgoingSoapMessage, options: CallOptions): void;
   /** The operation's reply as its WSDL declares it, for a stub to write. */
   declaredReply?(): DeclaredReply | undefined;
+  /** Whether the WSDL or its policy names this as a header block of the reply. */
+  readonly declaresBlock?: IncomingSoapMessage['settings']['declaresBlock'];
   readonly watcher?: StreamWatcher | undefined;
 }
 
@@ -202,7 +204,7 @@ export class SoapCall extends ServiceCall<SoapReply, OutgoingSoapMessage, Incomi
 
   protected override incoming(message: IncomingMessage<OutgoingSoapMessage>): IncomingSoapMessage {
     // Kept as the holder of the attachments, since a plugin may replace them.
-    const settings = { ...this.options, redact: this.effective.redact };
+    const settings = { ...this.options, redact: this.effective.redact, declaresBlock: this.#hooks.declaresBlock };
     const incoming = { ...message, attachments: this.#received.attachments, settings };
     this.#received = incoming;
     return incoming;

@@ -2,6 +2,7 @@ import type { RequestOptions } from '../hydra/options/options.js';
 import type { XmlNode } from '../mapping/node.js';
 import type { IncomingMessage, OutgoingMessage, Plugin } from '../service/plugin.js';
 import type { ReadOptions } from '../xml/read/reader.js';
+import type { QName } from '../xml/values/names.js';
 import type { Attachment } from './mime/attachment.js';
 import type { ReceivedAttachment } from './mime/read.js';
 import type { Alternative, PolicyContext } from './policy.js';
@@ -25,10 +26,11 @@ export interface OutgoingSoapMessage extends OutgoingMessage {
 export interface IncomingSoapMessage extends IncomingMessage<OutgoingSoapMessage> {
   /** What came beside the envelope. */
   attachments: readonly ReceivedAttachment[];
-  /** @internal The call's limits, its plugins, and the names to redact. */
+  /** @internal The call's limits, its plugins, the names to redact, and what its WSDL knows as a header block. */
   readonly settings: ReadOptions & {
     readonly plugins?: readonly SoapPlugin[] | undefined;
     readonly redact?: readonly string[] | undefined;
+    readonly declaresBlock?: ((name: QName) => boolean) | undefined;
   };
 }
 

@@ -94,7 +94,7 @@ export interface PolicyContext {
 const SECURITY_HEADER_NAMESPACE = /oasis-(?:200401-)?wss-wssecurity-|\/xmldsig#|\/xmlenc#/;
 
 /** Whether a header block, or a child of the Security header, is among the parts. Those children count only by name. */
-export function hasHeader({ headers = [] }: Parts, name: QName): boolean {
+export function namesHeader({ headers = [] }: Parts, name: QName): boolean {
   return headers.some(
     ({ namespace = name.namespace, localName }) =>
       namespace === name.namespace &&

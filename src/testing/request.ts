@@ -1,5 +1,6 @@
-import { ServiceError } from '../common/errors.js';
+import { type SentRequest, ServiceError } from '../common/errors.js';
 import { redactUrl } from '../common/secrets.js';
+import { lastSentHeaders } from '../common/secrets-sent.js';
 import type { TransportRequest } from '../hydra/options/transport.js';
 import type { XmlNode } from '../mapping/node.js';
 import type { XmlType } from '../mapping/type.js';
@@ -50,16 +51,22 @@ export class StubRequest {
   readonly #settings: RequestSettings;
   readonly #call: SoapCall | undefined;
   readonly #plain: Plain;
+  readonly #noted: SentRequest | undefined;
   #node: XmlNode | undefined;
 
   /** @internal */
-  constructor({ method, url, headers, body, operation }: TransportRequest, settings: RequestSettings, origin: Origin) {
+  constructor(
+    { method, url, headers, body, operation, noted }: TransportRequest,
+    settings: RequestSettings,
+    origin: Origin,
+  ) {
     const type = parseContentType(headers['content-type']);
     const { text, attachments } = unlessMalformed(() => unpack(body, headers['content-type'])) ?? {
       text: Buffer.from(body).toString('latin1'),
       attachments: [],
     };
     this.#call = origin.call;
+    this.#noted = noted;
     const call = rpcCallIn(text);
     this.method = method;
     this.url = url;
@@ -77,6 +84,11 @@ export class StubRequest {
   /** @internal */
   get plain(): Plain {
     return this.#plain;
+  }
+
+  /** @internal With the login to a proxy, which is added only on the way to a real server. */
+  get sentHeaders(): StubRequest['headers'] {
+    return { ...lastSentHeaders(this.#noted), ...this.headers };
   }
 
   /** @internal The SOAP call that sent it. */

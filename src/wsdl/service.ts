@@ -140,6 +140,7 @@ export class WsdlService<
       form: this.#operations.formFor(operation, given),
       watcher: given && this.#watchers.get(given),
       declaredReply: () => own()?.codec.reply,
+      declaresBlock: (name) => this.#follower.declaresBlock(own()?.codec.model, name),
       toError: (fault) => hooks.toError(own()?.codec.replies.fault(fault) ?? fault),
       adapt: (options) => this.#follower.adapt(operation, own()?.codec.model, options),
       review: (message, options) => this.#follower.review(own()?.codec.model, message, options),

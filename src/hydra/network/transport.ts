@@ -39,9 +39,12 @@ export function sendThrough(transport: Transport, network: Send<Sender>): Send<T
     };
     sender.sent = true;
     try {
-      const { operation, job } = sender.call;
+      const { operation, job, request: noted } = sender.call;
       const outgoing = { method, url: target.url, headers: { ...headers }, operation, body, signal };
-      const answer = transport(Object.defineProperty(outgoing, 'job', { value: job }), passOn);
+      const answer = transport(
+        Object.defineProperties(outgoing, { job: { value: job }, noted: { value: noted } }),
+        passOn,
+      );
       return receive(await sender.race(answer), target.url, sender);
     } catch (error) {
       const refused = error instanceof TransportError && error.code === 'ECONNREFUSED';

@@ -1,3 +1,4 @@
+import type { SentRequest } from '../../common/errors.js';
 import type { ResponseHeaders } from '../messages/headers.js';
 
 /** One HTTP request, as it would go on the wire. */
@@ -18,6 +19,11 @@ export interface TransportRequest {
    * @internal
    */
   readonly job?: object | undefined;
+  /**
+   * The request under which its credentials are noted, for the testing kit. Not enumerable.
+   * @internal
+   */
+  readonly noted?: SentRequest | undefined;
 }
 
 /** One HTTP response, as it would come off the wire. */

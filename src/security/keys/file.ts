@@ -3,7 +3,7 @@ import { asBuffer } from '../../common/bytes.js';
 import { ValidationError } from '../../common/errors.js';
 import { SEQUENCE } from './der.js';
 import type { Pem } from './options.js';
-import { isPkcs12, type Pkcs12Contents, sectionsOf } from './pkcs12.js';
+import { failsMac, isPkcs12, type Pkcs12Contents, sectionsOf } from './pkcs12.js';
 
 const BLOCK = /-----BEGIN ([A-Z0-9 ]+)-----([\s\S]*?)-----END \1-----/g;
 /** The header lines of a key that is encrypted in OpenSSL's older way. */
@@ -107,10 +107,13 @@ function pkcs12File(file: Buffer, origin: Origin): KeyFile {
   } catch (cause) {
     throw damaged('PKCS#12 file', origin, cause);
   }
+  // Neither the MAC nor a cipher can tell the two causes apart.
+  const unopened = (cause?: unknown) => locked('PKCS#12 file', origin, cause, ' Or else the file is damaged.');
+  if (failsMac(file, origin.passphrase ?? '')) throw unopened();
   try {
     contents = sections.map((open) => open(origin.passphrase ?? ''));
   } catch (cause) {
-    if (!/unsupported|iteration/i.test(String(cause))) throw locked('PKCS#12 file', origin, cause);
+    if (!/unsupported|iteration/i.test(String(cause))) throw unopened(cause);
     const advice = 'Convert it to PEM with `openssl pkcs12 -legacy`.';
     throw refusal(`The PKCS#12 file has a cipher or an entry that cannot be read. ${advice}`, origin, cause);
   }
@@ -128,10 +131,10 @@ function readCertificate(source: string | Buffer, origin: Origin): X509Certifica
   }
 }
 
-function locked(what: string, origin: Origin, cause?: unknown): ValidationError {
+function locked(what: string, origin: Origin, cause?: unknown, more = ''): ValidationError {
   const problem =
     origin.passphrase === undefined ? `The ${what} is encrypted, so it needs one.` : `It does not open the ${what}.`;
-  return refusal(problem, { ...origin, option: 'passphrase' }, cause);
+  return refusal(problem + more, { ...origin, option: 'passphrase' }, cause);
 }
 
 function damaged(what: string, origin: Origin, cause: unknown): ValidationError {

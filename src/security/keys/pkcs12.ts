@@ -20,7 +20,7 @@ export function isPkcs12(bytes: Buffer): boolean {
  *
  * The old ciphers and the file's MAC take a passphrase as UTF-16, and AES takes it as UTF-8. node-forge uses one string
  * for all, so beyond ASCII no string is right for a whole file. Each section is therefore given to it as a file of its
- * own, without the MAC. A wrong passphrase still shows: nothing decrypts.
+ * own, without the MAC.
  */
 export function sectionsOf(file: Buffer): ((passphrase: string) => Pkcs12Contents)[] {
   const { asn1 } = forge();
@@ -39,13 +39,32 @@ export function sectionsOf(file: Buffer): ((passphrase: string) => Pkcs12Content
   });
 }
 
+/** Whether the file's MAC shows that it is damaged, or has another passphrase. One of an unknown kind shows nothing. */
+export function failsMac(file: Buffer, passphrase: string): boolean {
+  const { asn1, pkcs12 } = forge();
+  return spellingsOf(passphrase).every((spelling) => {
+    try {
+      pkcs12.pkcs12FromAsn1(asn1.fromDer(file.toString('latin1'), false), false, spelling);
+      return false;
+    } catch (error) {
+      // The MAC is checked first, so a later failure comes after it has passed.
+      return /MAC could not be verified/.test(String(error));
+    }
+  });
+}
+
+/** To the old ciphers and the MAC, no passphrase and an empty one are two things. */
+function spellingsOf(passphrase: string): [string, string | undefined] {
+  return [passphrase, passphrase ? Buffer.from(passphrase).toString('latin1') : undefined];
+}
+
 function open(file: asn1.Asn1, passphrase: string): pkcs12.Pkcs12Pfx {
   const { pkcs12 } = forge();
+  const [first, second] = spellingsOf(passphrase);
   try {
-    return pkcs12.pkcs12FromAsn1(file, false, passphrase);
+    return pkcs12.pkcs12FromAsn1(file, false, first);
   } catch {
-    // To the old ciphers, no passphrase and an empty one are two things.
-    return pkcs12.pkcs12FromAsn1(file, false, passphrase ? Buffer.from(passphrase).toString('latin1') : undefined);
+    return pkcs12.pkcs12FromAsn1(file, false, second);
   }
 }
 

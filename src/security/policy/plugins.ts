@@ -1,7 +1,7 @@
 import { SecurityError, ValidationError } from '../../common/errors.js';
 import type { SoapPlugin } from '../../soap/plugin.js';
 import type { Alternative, Parts, SignatureDemand, Suite, UsernameDemand } from '../../soap/policy.js';
-import { decrypt } from '../decrypt.js';
+import { decryption } from '../decrypt.js';
 import { encrypt } from '../encrypt.js';
 import { withoutAuthorities } from '../keys/certificate.js';
 import type { KeyOptions } from '../keys/options.js';
@@ -86,12 +86,14 @@ function checking(
     // Even a one-way operation may get an encrypted fault.
     decrypting &&
       (encryption ?? reply) &&
-      decrypt({
-        ...decrypting,
-        required: reply?.encrypted?.body,
-        // Otherwise a reply could be relabelled as CBC, which can be made to leak.
-        algorithms: suite.name.includes('GCM') ? ['aes-128-gcm', 'aes-192-gcm', 'aes-256-gcm'] : undefined,
-      }),
+      decryption(
+        {
+          ...decrypting,
+          // Otherwise a reply could be relabelled as CBC, which can be made to leak.
+          algorithms: suite.name.includes('GCM') ? ['aes-128-gcm', 'aes-192-gcm', 'aes-256-gcm'] : undefined,
+        },
+        reply?.encrypted && { ...reply.encrypted, remedy: 'list the plugins yourself in place of fromPolicy()' },
+      ),
     reply?.signed?.body &&
       verify({
         ...verification,

@@ -7,7 +7,8 @@ import { type EnvelopeParts, findParts, isFault } from '../../soap/parts.js';
 import type { IncomingSoapMessage } from '../../soap/plugin.js';
 import { type Splice, spanOf, splice } from '../../soap/splice.js';
 import { parseXml } from '../../xml/read/reader.js';
-import { elementAt, type XmlElement } from '../../xml/tree/tree.js';
+import { childrenOf, elementAt, XmlElement } from '../../xml/tree/tree.js';
+import type { QName } from '../../xml/values/names.js';
 import { XOP_NS } from '../../xml/values/namespaces.js';
 import { readBase64 } from '../../xml/values/values.js';
 import { nameOf } from '../standards/algorithms.js';
@@ -28,10 +29,18 @@ export interface Decryption {
   readonly algorithms: readonly EncryptionAlgorithm[];
 }
 
+/** What a reply had in plain text as it came. */
+export interface Readable {
+  /** Whether the Body had elements, other than a fault. */
+  readonly body: boolean;
+  /** Header blocks and tokens. */
+  readonly headers: readonly QName[];
+}
+
 /** Decrypts one reply. Each plain text takes the place of its EncryptedData, and so inherits the prefixes there. */
 export class Decryptor {
-  /** Whether the Body came with readable elements, other than a fault. Unset until an envelope is seen. */
-  hadPlainBody: boolean | undefined;
+  /** Unset until an envelope is seen. */
+  readable: Readable | undefined;
   readonly #ring: KeyRing;
   readonly #findAttachment: (href: string) => Uint8Array | undefined;
   /** The Ids of all that a Security header has listed. */
@@ -51,14 +60,18 @@ export class Decryptor {
   /** Decrypts all that is left. */
   finish(): void {
     const { message } = this;
-    while (this.hadPlainBody === undefined || message.xml.includes('EncryptedData')) if (!this.#decryptNext()) return;
+    while (this.readable === undefined || message.xml.includes('EncryptedData')) if (!this.#decryptNext()) return;
   }
 
   /** Takes in the keys and lists of the reply as it now reads. */
   note({ header, body }: EnvelopeParts): void {
     refuseHugeHeader(header);
-    this.hadPlainBody ??= hasPlainChild(body);
-    for (const token of tokensIn(header)) {
+    const tokens = tokensIn(header);
+    this.readable ??= {
+      body: hasPlainChild(body),
+      headers: [...(header?.elements() ?? []), ...tokens].filter(isPlain).map(({ name }) => name),
+    };
+    for (const token of tokens) {
       if (token.is(XENC_NS, 'EncryptedKey')) this.#ring.add(token);
       for (const id of listedIds(token)) this.#listed.add(id);
     }
@@ -145,6 +158,13 @@ function firstLayer(tokens: readonly XmlElement[], parts: readonly XmlElement[])
 function needsSecurityHeader(data: XmlElement): boolean {
   const keyInfo = data.child(DS_NS, 'KeyInfo');
   return !keyInfo || keyInfo.child(WSSE_NS, 'SecurityTokenReference') !== undefined;
+}
+
+/** WS-Security 1.0 encrypts a header block's content, and leaves its tags. */
+function isPlain(block: XmlElement): boolean {
+  if (isEncrypted(block.name)) return false;
+  const children = childrenOf(block).filter((child) => typeof child !== 'string' || /\S/.test(child));
+  return children.length === 0 || !children.every((child) => child instanceof XmlElement && isEncrypted(child.name));
 }
 
 function hasPlainChild({ tree, index }: XmlElement): boolean {

@@ -44,7 +44,7 @@ export function prove(reply: SignedReply, message: IncomingSoapMessage, trust: T
   const direct = references.filter(({ isIndirect }) => !isIndirect);
   const signed = new Set(direct.flatMap(({ id }) => ids.find(id) ?? []));
   for (const { id } of direct) ids.refuseTwins(id, signed);
-  checkPlaces(reply.parts, signed, trust.unsignedHeaders);
+  checkPlaces(reply.parts, signed, message, trust.unsignedHeaders);
   for (const reference of references) if (reference.isIndirect) checkToken(reference, ids);
 
   const isExcused = (element: XmlElement): boolean =>

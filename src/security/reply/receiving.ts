@@ -1,14 +1,22 @@
 import { SecurityError } from '../../common/errors.js';
 import { isSuccess } from '../../service/diagnose.js';
 import type { IncomingSoapMessage, SoapPlugin } from '../../soap/plugin.js';
+import { namesHeader, type Parts } from '../../soap/policy.js';
 import { isReplayed } from '../../soap/replay.js';
-import { type Decryption, Decryptor } from './decryptor.js';
+import { type Decryption, Decryptor, type Readable } from './decryptor.js';
+import { quote } from './errors.js';
 import type { Verifier } from './verifier.js';
+
+/** The parts of a reply that must come encrypted. */
+export interface Requirement extends Parts {
+  /** What gets past it, in words that follow "To accept that,". */
+  readonly remedy: string;
+}
 
 /** What a plugin does to replies. */
 export interface Receiver {
   readonly verifier?: Verifier;
-  readonly decryption?: Decryption & { readonly required: boolean };
+  readonly decryption?: Decryption & { readonly required: Requirement | undefined };
 }
 
 const receivers = new WeakMap<object, Receiver>();
@@ -38,8 +46,8 @@ export function receiving(own: Receiver): NonNullable<SoapPlugin['ingress']> {
 function receive(message: IncomingSoapMessage, verifier: Verifier | undefined, all: readonly Receiver[]): void {
   const decryptions = all.flatMap(({ decryption }) => decryption ?? []);
   const { response } = message;
-  const isRequired =
-    decryptions.some(({ required }) => required) && isSuccess(response.status) && !isReplayed(response);
+  const requirements = decryptions.flatMap(({ required }) => required ?? []);
+  const isRequired = requirements.length > 0 && isSuccess(response.status) && !isReplayed(response);
   if (decryptions.length === 0 || !(isRequired ? /\S/.test(message.xml) : message.xml.includes('EncryptedData'))) {
     verifier?.verify(message, undefined);
     return;
@@ -50,6 +58,12 @@ function receive(message: IncomingSoapMessage, verifier: Verifier | undefined, a
   });
   verifier?.verify(message, decryptor);
   decryptor.finish();
-  if (!isRequired || !decryptor.hadPlainBody) return;
-  throw new SecurityError("The reply's Body is not encrypted. To accept that, leave out required in decrypt().");
+  const { readable } = decryptor;
+  if (isRequired && readable) for (const required of requirements) refuseReadable(readable, required);
+}
+
+function refuseReadable({ body, headers }: Readable, required: Requirement): void {
+  const header = headers.find((name) => namesHeader(required, name));
+  const part = body && required.body ? 'Body' : header && `header ${quote(header.localName)}`;
+  if (part) throw new SecurityError(`The reply's ${part} is not encrypted. To accept that, ${required.remedy}.`);
 }

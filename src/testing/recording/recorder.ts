@@ -74,7 +74,7 @@ export class Recorder {
     const marks = this.#otherCredentials(cue, take);
     const place = take.file.reserve();
     const response = await send();
-    const request = { ...cue.request, text: cue.request.plain.text };
+    const request = { ...cue.request, headers: cue.request.sentHeaders, text: cue.request.plain.text };
     const hidden = new ReplySecrets(this.secrets, request, this.#standIns, `${take.origin} ${place}`);
     take.file.fill(place, writeResponse({ ...recordResponse(response, this.secrets, hidden), auth: cue.step, marks }));
     return response;

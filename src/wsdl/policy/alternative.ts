@@ -1,5 +1,5 @@
 // WS-SecurityPolicy 1.1 and 1.2: turns one list of assertions into what a client has to do.
-import type { AddressingVersion, Alternative, Parts, ReplyPromise } from '../../soap/policy.js';
+import type { AddressingVersion, Alternative, ReplyPromise } from '../../soap/policy.js';
 import type { XmlElement } from '../../xml/tree/tree.js';
 import { Assertions } from './assertions.js';
 import { isTrue, type Relevance } from './expressions.js';
@@ -68,7 +68,7 @@ export function readAlternative(request: Assertions, reply: Assertions | undefin
         }
       : undefined;
   const endorsement = tokens.endorsement && { ...tokens.endorsement, coversToken };
-  const promise = reply && !symmetric ? readReply(reply) : undefined;
+  const promise = reply && !symmetric ? readReply(reply, request) : undefined;
   if (binding.take('Layout')?.has('LaxTsLast') && timestamp) request.lack('a Timestamp that comes last');
   const scheme = HTTP_AUTH.exec((request.take(HTTP_AUTH) ?? https?.take(HTTP_AUTH))?.name ?? '')?.[1];
 
@@ -92,10 +92,13 @@ export function readAlternative(request: Assertions, reply: Assertions | undefin
   return { ...alternative, unsupported: request.lacks() };
 }
 
-function readReply(reply: Assertions): ReplyPromise | undefined {
+function readReply(reply: Assertions, request: Assertions): ReplyPromise | undefined {
   const binding = reply.take('AsymmetricBinding');
   if (!binding && reply.has('TransportBinding')) return undefined;
-  const [signed, encrypted]: (Parts | undefined)[] = [readParts(reply, 'Signed'), readParts(reply, 'Encrypted')];
+  const signed = readParts(reply, 'Signed');
+  // Only a signed Body is verified, so any other promise of a signature would be dropped in silence.
+  if (!signed?.body) for (const words of reply.lacks() ?? []) request.lack(words);
+  const encrypted = readParts(reply, 'Encrypted');
   if (!signed && !encrypted) return undefined;
   const confirmsSignature = reply.take('Wss11')?.has('RequireSignatureConfirmation');
   return { signed, encrypted, timestamp: binding?.has('IncludeTimestamp'), confirmsSignature };

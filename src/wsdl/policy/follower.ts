@@ -7,7 +7,8 @@ import { addressingAt, isAddressing } from '../../soap/addressing.js';
 import type { CallOptions } from '../../soap/options.js';
 import { mtom } from '../../soap/packaging.js';
 import type { OutgoingSoapMessage } from '../../soap/plugin.js';
-import { asksForSecurity, demanded, type Policy } from '../../soap/policy.js';
+import { asksForSecurity, demanded, namesHeader, type Policy } from '../../soap/policy.js';
+import { localNameOf, type QName } from '../../xml/values/names.js';
 import { redactXml } from '../../xml/write/redact.js';
 import type { OperationModel, Port } from '../port.js';
 import { readable } from '../settings.js';
@@ -57,6 +58,15 @@ export class PolicyFollower {
     const { policy } = model ?? this.#port;
     if (policy && !this.#isShort && !this.#compared.has(options)) this.#compare(policy, message, options);
     if (this.#mayExpose && options.endpoint === this.#port.endpoint) this.#checkExposure(message, options);
+  }
+
+  /** Whether the reply has a header block of this name, by its declaration or by what the policy promises. */
+  declaresBlock(model: OperationModel | undefined, name: QName): boolean {
+    if (model?.output?.headers?.some((header) => localNameOf(header.name) === name.localName)) return true;
+    const { policy = [] } = model ?? this.#port;
+    return policy.some(({ reply }) =>
+      [reply?.signed, reply?.encrypted].some((parts) => parts && namesHeader(parts, name)),
+    );
   }
 
   /** Replaces `fromPolicy()` by the plugins that carry out the alternative it chooses. A call's beats the service's. */

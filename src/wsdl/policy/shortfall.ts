@@ -1,9 +1,10 @@
 // Compares a finished request with its policy. It looks at the message, so a header that a user wrote counts too.
 import { ValidationError } from '../../common/errors.js';
+import { hasHeader } from '../../hydra/messages/headers.js';
 import type { RequestOptions } from '../../hydra/options/options.js';
 import { EnvelopeEditor } from '../../soap/envelope-editor.js';
 import type { OutgoingSoapMessage } from '../../soap/plugin.js';
-import { type Alternative, hasHeader, type Parts, type Policy } from '../../soap/policy.js';
+import { type Alternative, namesHeader, type Parts, type Policy } from '../../soap/policy.js';
 import type { XmlElement } from '../../xml/tree/tree.js';
 import { attributeNamed } from './expressions.js';
 import { HTTP_SCHEMES } from './words.js';
@@ -28,8 +29,8 @@ export function shortfallOf(
   const editor = readable(message.xml);
   if (!editor) return undefined;
   const tokens = editor.blocks.filter(named('Security')).flatMap((block) => block.elements());
-  const headers = Object.keys({ ...options.headers, ...message.headers });
-  const hasAuth = options.auth || endpoint.username !== '' || headers.some((name) => /^authorization$/i.test(name));
+  const hasAuth =
+    options.auth || endpoint.username !== '' || [options, message].some((each) => hasHeader(each, 'authorization'));
   const shortfalls = policy.map((alternative): Shortfall => {
     const { https, clientCertificate, httpAuth, unsupported = [] } = alternative;
     // A token that this package never writes is the user's own answer to what it cannot do.
@@ -68,7 +69,7 @@ function missingProtection(
   const covered = signatures
     .flatMap((each) => each.elements().find(named('SignedInfo'))?.elements() ?? [])
     .map((reference) => reference.attribute('URI'));
-  const present = (parts: Parts): XmlElement[] => [...blocks, ...tokens].filter(({ name }) => hasHeader(parts, name));
+  const present = (parts: Parts): XmlElement[] => [...blocks, ...tokens].filter(({ name }) => namesHeader(parts, name));
   const unsigned = (parts: Parts, more?: XmlElement): string[] =>
     [...(parts.body ? [body] : []), ...present(parts), ...(more ? [more] : [])]
       .filter((part) => !covered.includes(`#${attributeNamed(part, 'Id')}`))
