@@ -68,10 +68,10 @@ describe('a list', () => {
     const reply = '<tags>a</tags><tags>b</tags><z>c</z>';
     expect(await read(reply)).toEqual({ tags: { item: ['a', 'b'], $bare: true }, z: 'c' });
     expect(await write(await read(reply))).toBe(reply);
-    await expect(read('<tags>a</tags><z/><tags>b</tags>')).rejects.toThrow('more than once');
     expect(warnings).toEqual([]);
     expect((await read('<tags>Access denied</tags><z/>')).tags.item).toEqual(['Access denied']);
     expect(warnings).toEqual([expect.stringContaining('text in <tags>, where the WSDL has a list')]);
+    await expect(read('<tags>a</tags><z/><tags>b</tags>')).rejects.toThrow('more than once');
   });
 });
 
