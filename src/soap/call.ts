@@ -178,7 +178,7 @@ export class SoapCall extends ServiceCall<SoapReply, OutgoingSoapMessage, Incomi
     const { operation, publicUrl: url } = this;
     const message = { operation, url, headers, xml, version, action: this.#action, attachments: this.#attachments() };
     // Not enumerable, so that a plugin which prints or clones the message does not meet them.
-    return plugins ? Object.defineProperty(message, 'plugins', { value: plugins }) : message;
+    return plugins?.length ? Object.defineProperty(message, 'plugins', { value: plugins }) : message;
   }
 
   protected override pack(message: OutgoingSoapMessage): Message {

@@ -100,8 +100,7 @@ export class ReplyReader {
   }
 
   #scope(scope: Scope, outcome = `It is kept under ${UNKNOWN_KEY}.`): DecodingScope {
-    return {
-      ...scope,
+    const own: Omit<DecodingScope, keyof Scope> = {
       hexAsText: this.settings.fromText,
       encoded: this.model.encoded,
       shared: new Map(),
@@ -112,6 +111,8 @@ export class ReplyReader {
         warnOnce(this.settings, `${place} ${what}`, scope.logger, message, { operation: this.model.name, place });
       },
     };
+    // A spread that adds keys takes Node 20 longer than decoding a small reply does.
+    return Object.assign(own, scope);
   }
 
   #warn(name: QName, place: string, outcome: string, { logger }: Scope): void {

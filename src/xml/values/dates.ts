@@ -9,8 +9,9 @@ const TIME_PATTERN = new RegExp(`^${TIME}${ZONE}$`);
 const DATE_TIME_PATTERN = new RegExp(`^${DATE}T${TIME}${ZONE}$`);
 
 const DAY = 86_400_000;
-/** The calendar repeats after 400 years, which are this long. */
-const ERA = 146_097 * DAY;
+/** The days of a common year that come before each month, and before the next year. */
+const DAYS_BEFORE = [0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365];
+const LEAP_DAYS_BEFORE_1970 = 477;
 /** The range of a Date, less room for any zone's offset. */
 const MAX_TIME = 8.64e15 - 2 * DAY;
 /** In minutes. */
@@ -113,10 +114,15 @@ function midnightOf(text: string): number | undefined {
   const year = yearEnd === 4 ? twoDigits(text, 0) * 100 + twoDigits(text, 2) : Number(text.slice(0, yearEnd));
   const month = twoDigits(text, yearEnd + 1) - 1;
   const day = twoDigits(text, yearEnd + 4);
-  // Date.UTC reads the years 0 to 99 as 1900 to 1999, so the work is done in the era that began in 2000.
-  const eras = Math.floor(year / 400) - 5;
-  const midnight = Date.UTC(year - eras * 400, month, day);
-  return day > 28 && midnight >= Date.UTC(year - eras * 400, month + 1, 1) ? undefined : midnight + eras * ERA;
+  const first = firstDayOf(year, month);
+  return day > 28 && first + day > firstDayOf(year, month + 1) ? undefined : (first + day - 1) * DAY;
+}
+
+/** In days since 1970. By hand, since `Date.UTC` is slow, and reads the years 0 to 99 as 1900 to 1999. */
+function firstDayOf(year: number, month: number): number {
+  const lastFebruary = month < 2 ? year - 1 : year;
+  const leapDays = Math.floor(lastFebruary / 4) - Math.floor(lastFebruary / 100) + Math.floor(lastFebruary / 400);
+  return (year - 1970) * 365 + (DAYS_BEFORE[month] as number) + leapDays - LEAP_DAYS_BEFORE_1970;
 }
 
 function twoDigits(text: string, index: number): number {
