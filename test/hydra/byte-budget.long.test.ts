@@ -56,3 +56,27 @@ test('a reply that waits can be aborted, and one that fails makes room', async (
   finish();
   expect((await Promise.all([first, last])).map(({ body }) => body.length)).toEqual([SIZE, SIZE]);
 });
+
+test.each([
+  ['ends', (response) => response.end(), { status: 200 }],
+  ['stalls', () => vi.advanceTimersByTime(600_000), { name: 'TimeoutError' }],
+])('work in a crowded process is not charged to a reply that is arriving, and then %s', async (_, then, outcome) => {
+  const responses = [];
+  const { url } = await serve((_request, response) => responses.push(response) && response.write(BODY));
+  const hydra = testHydra({ maxBufferedBytes: 1000, timeout: 600_000, keepAlive: false });
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+  const oldest = hydra.get(url).catch((error) => error);
+  while (responses[0]?.writableLength !== 0) await sleep(2);
+  await sleep(100);
+  const clocks = vi.getTimerCount();
+  const stop = new AbortController();
+  const waiting = failureOf(hydra.get(url, { signal: stop.signal }));
+  while (responses.length < 2 || vi.getTimerCount() > clocks) await sleep(2);
+  // As parsing another reply would, this keeps the event loop from turning.
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10);
+  vi.advanceTimersByTime(600_000);
+  then(responses[0]);
+  expect(await oldest).toMatchObject(outcome);
+  stop.abort();
+  expect(await waiting).toMatchObject({ code: 'ABORTED' });
+});

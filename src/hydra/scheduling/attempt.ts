@@ -151,7 +151,15 @@ export class Attempt extends Cancellable {
 
   #startClock(): void {
     this.#clockStartedAt = performance.now();
+    const [buffered, work] = [this.#buffered, this.limits.budget.crowdedWork];
     this.#timer = startTimer(() => {
+      // A large reply that is still arriving is not charged for the work on those that crowd it.
+      const isArriving = this.#share !== undefined && this.#buffered > buffered;
+      this.#timeLeft = isArriving ? Math.floor(this.limits.budget.crowdedWork - work) : 0;
+      if (this.#timeLeft > 0) {
+        this.#startClock();
+        return;
+      }
       const problem = this.call.request ? 'no complete response in' : 'its plugins did not finish in';
       this.cancel(timeoutError(this.call, problem, this.options.timeout ?? DEFAULT_TIMEOUT));
     }, this.#timeLeft);

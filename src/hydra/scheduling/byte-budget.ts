@@ -1,3 +1,5 @@
+import { performance } from 'node:perf_hooks';
+
 /** One reply's part of the budget. */
 export interface Share {
   /** The bytes that are set aside for it. */
@@ -15,8 +17,19 @@ export class ByteBudget {
   /** The oldest first. */
   readonly #shares = new Set<Share>();
   #granted = 0;
+  /** Set while a reply waits: how busy the process had been when that began. */
+  #crowdedSince: number | undefined;
+  #crowdedWork = 0;
 
   constructor(private readonly limit: number) {}
+
+  /**
+   * The milliseconds, in all, that the process has worked while a reply waited. It was then mostly parsing the others,
+   * and one that has room moves by a piece in each turn of the event loop, however fast its server is.
+   */
+  get crowdedWork(): number {
+    return this.#crowdedWork + (this.#crowdedSince === undefined ? 0 : busyTime() - this.#crowdedSince);
+  }
 
   /** Returns whether the share has what it wants. If not, its `wake` is called once it has. */
   ask(share: Share): boolean {
@@ -36,12 +49,21 @@ export class ByteBudget {
     for (const share of this.#shares) {
       const more = share.wanted - share.granted;
       if (more > 0) {
-        if (!oldest && this.#granted + more > this.limit) return;
+        if (!oldest && this.#granted + more > this.limit) {
+          this.#crowdedSince ??= busyTime();
+          return;
+        }
         this.#granted += more;
         share.granted = share.wanted;
         share.wake?.();
       }
       oldest = false;
     }
+    this.#crowdedWork = this.crowdedWork;
+    this.#crowdedSince = undefined;
   }
+}
+
+function busyTime(): number {
+  return performance.eventLoopUtilization().active;
 }
