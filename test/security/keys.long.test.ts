@@ -155,3 +155,12 @@ test('encryption needs one RSA key', () => {
   expect(() => decrypt({ privateKey: elliptic.privateKey })).toThrow(/privateKey: Encryption needs an RSA key/);
   expect(() => encrypt({ certificate: client.certificate + server.certificate })).toThrow(/several keys/);
 });
+
+test.each(['client-aes', 'client-legacy'])('a damaged %s.p12 is refused', (name) => {
+  const whole = p12(name);
+  for (let at = 100; at < whole.length - 100; at += 250) {
+    const pfx = Buffer.from(whole);
+    pfx[at] ^= 1;
+    expect(() => sign({ pfx, passphrase })).toThrow(expect.objectContaining({ name: 'ValidationError' }));
+  }
+});

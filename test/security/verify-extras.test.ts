@@ -103,6 +103,28 @@ describe('a signed part of a header block', () => {
     expect((await ask(wrapped, { allowUnsigned: ['headers'] })).one('//Ticket', xs.int)).toBe(7);
   });
 
+  test.each([
+    ['has mustUnderstand', ticket.replace('u:Id', 's:mustUnderstand="1" u:Id'), undefined],
+    ['has an actor', ticket.replace('u:Id', 's:actor="urn:next" u:Id'), undefined],
+    ['was in the request', ticket, { Ticket: 7 }],
+  ])('is no cover for a wrapped block that %s', async (_, block, soapHeaders) => {
+    const good = signReply(draftReply({ header: block }), { ids: ['body', 't'] });
+    const call = async (answer) =>
+      (await shopWith(answer, { soapHeaders, plugins: [verify({ certificate: server.certificate })] })).service.call(
+        'Get',
+      );
+    expect((await call(good)).header.one('Ticket', xs.int)).toBe(7);
+    await expect(call(good.replace(block, trace(block)))).rejects.toThrow(/rearranged.*belongs outside/);
+  });
+
+  test.each([
+    ['SignatureConfirmation', `<SignatureConfirmation xmlns="${WSSE11}" u:Id="t"/>`],
+    ['EncryptedHeader', `<EncryptedHeader xmlns="${WSSE11}" u:Id="t"/>`],
+  ])('is never a %s', async (_, part) => {
+    const moved = signReply(draftReply({ header: trace(part) }), { ids: ['body', 't'] });
+    await expect(ask(moved, { allowUnsigned: ['headers'] })).rejects.toThrow(/rearranged/);
+  });
+
   test('is no cover for a part that was moved', async () => {
     const relation = `<RelatesTo xmlns="${WSA}" u:Id="r">urn:other</RelatesTo>`;
     const good = signReply(draftReply({ header: ticket + relation }), { ids: ['ts', 'body', 't', 'r'] });

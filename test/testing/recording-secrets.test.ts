@@ -173,3 +173,15 @@ test('a Key is hidden, and still tells one request from another', async () => {
   expect([await price(replay, 'sku-b', 'other'), await price(replay, 'sku-a')]).toEqual([99, 10]);
   await expect(price(replay, 'sku-c')).rejects.toThrow(UnmatchedRequestError);
 });
+
+test("a proxy's login is not saved where a reply repeats it", async () => {
+  const { url, requests } = await serve(({ headers }, reply) =>
+    reply.end(envelope(`<Seen>${headers['proxy-authorization']}</Seen>`)),
+  );
+  const { run, saved } = studio();
+  const proxy = url.replace('//', '//ann:pw-proxy@');
+  await soap(run('missing'), { endpoint: `${url}/soap`, proxy }).call('Get');
+  const sent = requests[0].headers['proxy-authorization'].replace('Basic ', '');
+  expect(saved()).toContain('<Seen>');
+  expect(saved()).not.toContain(sent);
+});
