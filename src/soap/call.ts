@@ -170,7 +170,8 @@ export class SoapCall extends ServiceCall<SoapReply, OutgoingSoapMessage, Incomi
 
   protected override draft(): OutgoingSoapMessage {
     const { version } = this.dialect;
-    const { requestEncoding, plugins } = this.options;
+    const { requestEncoding } = this.options;
+    const { plugins } = this;
     const headers = soapHttpHeaders(version, this.#action, this.contentType, requestEncoding ?? 'utf-8');
     // For the rare server that wants its action without quotes.
     if (headers.soapaction) headers.soapaction = this.headerOption('soapaction') ?? headers.soapaction;
@@ -178,7 +179,7 @@ export class SoapCall extends ServiceCall<SoapReply, OutgoingSoapMessage, Incomi
     const { operation, publicUrl: url } = this;
     const message = { operation, url, headers, xml, version, action: this.#action, attachments: this.#attachments() };
     // Not enumerable, so that a plugin which prints or clones the message does not meet them.
-    return plugins?.length ? Object.defineProperty(message, 'plugins', { value: plugins }) : message;
+    return plugins.length > 0 ? Object.defineProperty(message, 'plugins', { value: plugins }) : message;
   }
 
   protected override pack(message: OutgoingSoapMessage): Message {
@@ -204,7 +205,12 @@ export class SoapCall extends ServiceCall<SoapReply, OutgoingSoapMessage, Incomi
 
   protected override incoming(message: IncomingMessage<OutgoingSoapMessage>): IncomingSoapMessage {
     // Kept as the holder of the attachments, since a plugin may replace them.
-    const settings = { ...this.options, redact: this.effective.redact, declaresBlock: this.#hooks.declaresBlock };
+    const settings = {
+      ...this.options,
+      plugins: this.plugins,
+      redact: this.effective.redact,
+      declaresBlock: this.#hooks.declaresBlock,
+    };
     const incoming = { ...message, attachments: this.#received.attachments, settings };
     this.#received = incoming;
     return incoming;

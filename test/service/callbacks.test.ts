@@ -147,3 +147,17 @@ describe('a call is fixed when it is made', () => {
     expect(await failure(collect(bad))).toMatchObject({ name: 'ValidationError' });
   });
 });
+
+test('plugins find each other in the list as it was when the call was made', async () => {
+  const seen = [];
+  const watcher = {
+    egress: (message) => void seen.push([...message.plugins]),
+    ingress: (message) => void seen.push([...message.settings.plugins]),
+  };
+  const { service } = await answering(wrapped(''), { soapHeaders: async () => undefined });
+  const plugins = [watcher];
+  const call = service.call('Op', {}, { plugins });
+  plugins[0] = { ...watcher, identity: 'another tenant' };
+  await call;
+  expect(seen).toEqual([[watcher], [watcher]]);
+});
