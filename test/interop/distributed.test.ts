@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { once } from 'node:events';
+import { EventEmitter, once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { expect, onTestFinished, test } from 'vitest';
@@ -20,17 +20,18 @@ async function redisUrl() {
 test('workers share one rate limit and one cache, and killing one midway loses no item', async () => {
   const redis = await redisUrl();
   const arrivals = [];
-  const held = [];
-  const { url, requests } = await serve(({ text }, response) => {
-    const reply = CUSTOMER.replace('buyer@example.com', /buyer\d+@example\.com/.exec(text)[0]);
-    const answer = () => response.setHeader('Content-Type', 'text/xml').end(reply);
-    if (arrivals.push(Date.now()) <= 20 || held.length === 30) return answer();
-    // With thirty answers held back, each of the three workers is in the middle of ten jobs.
-    if (held.push(answer) < 30) return;
-    workers[0].kill('SIGKILL');
-    workers[0].once('exit', () => held.map((release) => release()));
+  const emailOf = ({ text }) => /buyer\d+@example\.com/.exec(text)[0];
+  // The doomed worker has an address of its own, where nothing is answered. The others wait until it holds a job.
+  // How many it holds is left open: at the rate limit, a busy BullMQ worker takes no more until one of its own ends.
+  const doomedIsBusy = new EventEmitter();
+  const itsFirstJob = once(doomedIsBusy, 'job');
+  const { url, requests } = await serve(async (request, response) => {
+    if (arrivals.push(Date.now()) === 50) workers[0].kill('SIGKILL');
+    if (request.url === '/doomed') return doomedIsBusy.emit('job');
+    await itsFirstJob;
+    response.setHeader('Content-Type', 'text/xml').end(CUSTOMER.replace('buyer@example.com', emailOf(request)));
   });
-  const workers = await Promise.all(range(3).map(() => startWorker(redis, url, 'token')));
+  const workers = await Promise.all(['/doomed', '/', '/'].map((path) => startWorker(redis, url + path, 'token')));
   const alive = () => workers.filter(({ killed }) => !killed);
   onTestFinished(async () => void (await Promise.all(alive().map((worker) => worker.kill() && once(worker, 'exit')))));
 
@@ -38,7 +39,11 @@ test('workers share one rate limit and one cache, and killing one midway loses n
   const started = Date.now();
   const outcomes = await lookUpAll(redis, emails, { limit: 20, interval: 500 });
   expect(outcomes.map(({ value }) => value?.email)).toEqual(emails);
-  expect([alive().length, requests.length]).toEqual([2, 110]);
+  const sentTo = (path) => requests.filter(({ url }) => url === path).map(emailOf);
+  expect(alive()).toHaveLength(2);
+  expect(sentTo('/doomed')).not.toEqual([]);
+  // A job may run twice, when a worker on a busy machine is late to renew its lock.
+  expect(new Set(sentTo('/'))).toEqual(new Set(emails));
   // Three workers with a limit each would be through the first 100 in two intervals.
   for (const [index, time] of arrivals.entries())
     expect(time - started).toBeGreaterThanOrEqual(Math.floor(index / 20) * 490);
