@@ -22,6 +22,15 @@ export class Cancellable {
     });
   }
 
+  /** Like `race`, but after so many milliseconds it rejects with the error that `late` makes. */
+  raceInTime<T>(work: PromiseLike<T>, milliseconds: number, late: () => Error): Promise<T> {
+    let timer: Timer;
+    return new Promise<T>((resolve, reject) => {
+      timer = startTimer(() => reject(late()), milliseconds);
+      this.race(work).then(resolve, reject);
+    }).finally(() => clearTimeout(timer));
+  }
+
   /** Under fake timers it waits for the fake clock, unless the real one may end it too. */
   async sleep(milliseconds: number, byEitherClock: boolean): Promise<void> {
     let timer: Timer;

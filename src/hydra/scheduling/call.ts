@@ -1,7 +1,6 @@
 import { type Awaitable, andThen, isThenable } from '../../common/awaitable.js';
 import { Cancellable, watchSignal } from '../../common/cancellable.js';
 import type { SentRequest } from '../../common/errors.js';
-import { startTimer, type Timer } from '../../common/timers.js';
 import { abortError, timeoutError } from '../messages/failures.js';
 import type { Identity, Message } from '../messages/message.js';
 import type { HydraResponse } from '../messages/response.js';
@@ -85,11 +84,7 @@ export class Call<Result = unknown> extends Cancellable {
   within<T>(work: T | PromiseLike<T>, problem: string): Awaitable<T> {
     if (!isThenable(work)) return work;
     const limit = this.options.timeout ?? DEFAULT_TIMEOUT;
-    let timer: Timer;
-    return new Promise<T>((resolve, reject) => {
-      timer = startTimer(() => reject(timeoutError(this, problem, limit)), limit);
-      this.race(work).then(resolve, reject);
-    }).finally(() => clearTimeout(timer));
+    return this.raceInTime(work, limit, () => timeoutError(this, problem, limit));
   }
 
   beginAttempt(): void {

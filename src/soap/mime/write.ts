@@ -1,5 +1,6 @@
 import { types } from 'node:util';
 import { ValidationError } from '../../common/errors.js';
+import { quote } from '../../common/quote.js';
 import type { Message } from '../../hydra/messages/message.js';
 import { parseContentType } from '../../service/content-type.js';
 import type { Attachment } from './attachment.js';
@@ -67,10 +68,6 @@ function disposition({ filename }: Attachment): string {
   const encoded = encodeURIComponent(filename).replace(/['()*]/g, (char) => `%${char.charCodeAt(0).toString(16)}`);
   const parameter = /^[ -~]+$/.test(filename) ? `filename=${quote(filename)}` : `filename*=UTF-8''${encoded}`;
   return `Content-Disposition: attachment; ${parameter}\r\n`;
-}
-
-function quote(text: string): string {
-  return `"${text.replace(/["\\]/g, '\\$&')}"`;
 }
 
 async function* concatenate(pieces: readonly (Uint8Array | Attachment)[]): AsyncIterable<Uint8Array> {

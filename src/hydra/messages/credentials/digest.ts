@@ -1,4 +1,5 @@
 import { createHash, randomBytes } from 'node:crypto';
+import { quote } from '../../../common/quote.js';
 import { headerValue, valuesOf } from '../headers.js';
 import { isStreamed, type Message } from '../message.js';
 import type { ResponseHead } from '../wire.js';
@@ -89,10 +90,6 @@ export function digestCredentials(session: DigestSession, login: Login, request:
     hidesUser && 'userhash=true',
   ];
   return `Digest ${fields.filter(Boolean).join(', ')}`;
-}
-
-function quote(text: string): string {
-  return `"${text.replace(/["\\]/g, '\\$&')}"`;
 }
 
 /** Whether a refusal says that only the nonce was at fault, and not the password. */
