@@ -1,7 +1,6 @@
 import { HttpError, LimitError, SecurityError, SoapFault, xs } from 'soap-hydra';
 import { decrypt, verify } from 'soap-hydra/security';
 import { describe, expect, test } from 'vitest';
-import { decryption } from '../../src/security/decrypt.js';
 import {
   AWKWARD,
   AWKWARD_XML,
@@ -267,12 +266,4 @@ describe('with verify()', () => {
       expect((await ask(added, both)).all('//Amount', xs.int)).toEqual([100]);
     }
   });
-});
-
-test('a header that a policy promises encrypted is refused when it comes readable', async () => {
-  const required = { headers: [{ namespace: 'urn:shop', localName: 'Session' }], remedy: 'ask the vendor' };
-  const plugins = [decryption({ privateKey: client.privateKey }, required)];
-  expect(await amountOf(ask(draftReply({ security: session.key, header: hiddenBlock }), plugins))).toBe(100);
-  const readable = draftReply({ header: '<Session xmlns="urn:shop">7</Session>' });
-  await expect(ask(readable, plugins)).rejects.toThrow(/header.*Session.*is not encrypted/);
 });

@@ -1,7 +1,7 @@
 // What servers add to a signature, and for each kind the forgery that must still be refused.
 import { createHash, sign as signBytes } from 'node:crypto';
 import { xs } from 'soap-hydra';
-import { sign, verify } from 'soap-hydra/security';
+import { decrypt, sign, verify } from 'soap-hydra/security';
 import { describe, expect, test } from 'vitest';
 import {
   client,
@@ -9,12 +9,14 @@ import {
   EXCLUSIVE,
   elementOf,
   elliptic,
+  sealed,
   server,
   shop,
   shopWith,
   signReply,
   textOf,
   WSA,
+  WSSE,
   WSSE11,
   WSU,
 } from './support.js';
@@ -123,6 +125,27 @@ describe('a signed part of a header block', () => {
   ])('is never a %s', async (_, part) => {
     const moved = signReply(draftReply({ header: trace(part) }), { ids: ['body', 't'] });
     await expect(ask(moved, { allowUnsigned: ['headers'] })).rejects.toThrow(/rearranged/);
+  });
+
+  test('is never a Security header, nor ciphertext that was moved below a token', async () => {
+    const other = `<o:Security xmlns:o="${WSSE}" s:actor="urn:gateway" u:Id="t"/>`;
+    const { key, data } = sealed('<Token/>', { id: 't' });
+    const last = (block) => draftReply().replace('</s:Header>', `${block}$&`);
+    for (const [draft, part, wrapper, refusal, plugins] of [
+      [last(other), other, trace(other), /rearranged/, []],
+      [
+        draftReply({ security: key + data }),
+        data,
+        `<o:Embedded>${data}</o:Embedded>`,
+        /"#t" is missing/,
+        [decrypt({ privateKey: client.privateKey })],
+      ],
+    ]) {
+      const good = signReply(draft, { ids: ['body', 't'] });
+      const options = { allowUnsigned: ['headers'] };
+      expect(await amountsIn(ask(good, options, plugins))).toEqual([100]);
+      await expect(ask(good.replace(part, wrapper), options, plugins)).rejects.toThrow(refusal);
+    }
   });
 
   test('is no cover for a part that was moved', async () => {
