@@ -48,12 +48,18 @@ export function isEncodedArray(element: XmlElement): boolean {
 export function itemsOf(array: XmlElement): XmlElement[] {
   const children = array.elements();
   if (children.length === 0 && array.text().trim() !== '') throw new Misfit('is text, not a list', array.text());
-  const offset = indexIn(encodingAttribute(array, 'offset')) ?? 0;
+  const positionOf = positionsIn(array);
   const items = children
-    .map((child, index) => ({ child, position: indexIn(encodingAttribute(child, 'position')) ?? offset + index }))
+    .map((child, index) => ({ child, position: positionOf(child, index) }))
     .sort((a, b) => a.position - b.position);
   if (items.every(({ position }, index) => position === index)) return items.map(({ child }) => child);
   throw new Misfit("it is a sparse or partial array. Read its items with all(), and each one's @soapenc:position");
+}
+
+/** Tells where each item of an array belongs, given where it stands. */
+export function positionsIn(array: XmlElement): (item: XmlElement, index: number) => number {
+  const offset = indexIn(encodingAttribute(array, 'offset')) ?? 0;
+  return (item, index) => indexIn(encodingAttribute(item, 'position')) ?? offset + index;
 }
 
 function isNamed(name: QName, key: string, scope: Scope): boolean {

@@ -61,6 +61,8 @@ describe('a stream does not pass for empty or whole', () => {
       '<x> elements that were taken for the items',
     ],
     ['ints', '<t:Op><ints enc:arrayType="xs:int[1,2]"><i>1</i><i>2</i></ints></t:Op>', 'several dimensions'],
+    ['ints', '<t:Op><ints><i enc:position="[1]">1</i><i enc:position="[0]">2</i></ints></t:Op>', 'out of order'],
+    ['ints', '<t:Op><ints enc:offset="[2]"><i>1</i></ints></t:Op>', 'sparse'],
   ])('%s in %s', async (path, body, problem) => {
     const { items } = await streaming(body, path);
     await expect(items()).rejects.toMatchObject({ name: 'MappingError', message: expect.stringContaining(problem) });

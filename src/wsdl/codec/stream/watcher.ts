@@ -1,3 +1,4 @@
+import { positionsIn } from '../../../mapping/encoded.js';
 import { Misfit, toMappingError } from '../../../mapping/misfit.js';
 import type { Scope } from '../../../mapping/scope.js';
 import type { StreamWatcher } from '../../../soap/call.js';
@@ -23,7 +24,7 @@ interface Stop {
   readonly element?: XmlElement;
   /** The way on. Absent for a SOAP-ENC array. */
   readonly leg: Leg | undefined;
-  hasChildren?: boolean;
+  children: number;
   leadsOn?: boolean;
   stranger?: XmlElement;
 }
@@ -43,18 +44,21 @@ export class RouteWatcher implements StreamWatcher {
     private readonly verdicts: Verdicts,
   ) {
     this.depth = route.legs.length + 2;
-    this.#stops = [{ leg: isWrapped ? undefined : route.legs[0] }];
+    this.#stops = [{ leg: isWrapped ? undefined : route.legs[0], children: 0 }];
   }
 
   opened(element: XmlElement, level: number, scope: Scope): void {
     if (level !== this.#stops.length || element.name.namespace === RPC_12_NS) return;
     const stop = this.#stops[level - 1] as Stop;
-    const { leg, hasChildren } = stop;
+    const { leg } = stop;
+    const index = stop.children++;
     const next = this.route.legs[level - Number(this.isWrapped)];
-    if (!hasChildren) this.firsts.add(element);
-    stop.hasChildren = true;
+    if (index === 0) this.firsts.add(element);
     if (!leg) {
-      if (level > 1 || hasChildren) return;
+      if (stop.element && positionsIn(stop.element)(element, index) !== index) {
+        refuse('it is sparse or out of order', stop.element, scope);
+      }
+      if (level > 1 || index > 0) return;
       this.verdicts.checkOutput(element, scope);
     } else if (leg.takesAnyName || element.name.localName === leg.field.localName) {
       if (stop.leadsOn && leg.field.max <= 1 && !leg.takesAnyName) refuse('it comes more than once', element, scope);
@@ -67,15 +71,15 @@ export class RouteWatcher implements StreamWatcher {
       if (!stop.stranger && !this.#knows(stop, leg, element)) stop.stranger = element;
       return;
     }
-    this.#stops.push({ element, leg: next });
+    this.#stops.push({ element, leg: next, children: 0 });
   }
 
   closed(element: XmlElement, level: number, scope: Scope): void {
     if (level !== this.#stops.length - 1) return;
-    const { leg, hasChildren, leadsOn, stranger } = this.#stops.pop() as Stop;
+    const { leg, children, leadsOn, stranger } = this.#stops.pop() as Stop;
     if (leg && stranger && !leadsOn) this.verdicts.warn(stranger, leg.owner.name, scope);
     const isMixed = leg !== undefined && this.schema.layout(leg.owner).mixed;
-    if (!hasChildren && !isMixed && trimSpace(element.text()) !== '') {
+    if (children === 0 && !isMixed && trimSpace(element.text()) !== '') {
       refuse('it holds text, where the schema has elements', element, scope);
     }
   }
