@@ -61,8 +61,6 @@ describe('ASMX', () => {
   roundTrips('rpc/encoded', {
     ...service('Encoded', '.asmx'),
     lossy: new RegExp(`${LOSSY.source}|^Nothing`),
-    // The WSDL lacks its class, so the places under anyType and under the base type each get an object.
-    lossyInExact: /^CycleThroughObject/,
   });
 
   test("a DataSet's rows have the types of their columns", async () => {

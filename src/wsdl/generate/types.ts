@@ -52,7 +52,8 @@ export class TypeWriter {
     if (type.kind === 'simple') return this.#simple(type, direction);
     if (type.kind === 'list') {
       const item = this.schema.type(type.item).kind === 'list' ? 'string' : this.reference(type.item, direction);
-      return arrayOf(item, direction);
+      if (!(this.style.exact && type.patterned)) return arrayOf(item, direction);
+      return isInput ? `string | ${arrayOf(item, direction)}` : 'string';
     }
     return type.kind === 'complex' ? this.#polymorphic(type, direction) : this.#array(type, direction);
   }

@@ -60,6 +60,8 @@ export type Facets = { readonly [Name in Limit]?: string } & { readonly patterns
 interface TextBase extends TypeBase {
   /** For samples. Like `doc`, they are left out of generated clients. */
   readonly facets?: Facets | undefined;
+  /** It has a pattern, so the spelling of a value matters. */
+  readonly patterned?: true | undefined;
 }
 
 export interface SimpleType extends TextBase {
@@ -67,8 +69,6 @@ export interface SimpleType extends TextBase {
   /** The local name of the built-in type that it comes from. */
   readonly builtin: string;
   readonly values?: readonly string[] | undefined;
-  /** It has a pattern, so the spelling of a value matters. */
-  readonly patterned?: true | undefined;
 }
 
 export interface ListType extends TextBase {
@@ -108,6 +108,9 @@ export interface ArrayType extends TypeBase {
   /** Absent for one. */
   readonly dimensions?: number | undefined;
 }
+
+/** Of an array, as in .NET. */
+export const MAX_DIMENSIONS = 32;
 
 export interface AnyType extends TypeBase {
   readonly kind: 'any';

@@ -182,11 +182,9 @@ function restrict(base: SchemaType, restriction: XmlElement): SchemaType {
     .filter(({ name }) => name.localName === 'enumeration')
     .map((facet) => facet.attribute('value') ?? '');
   if (!isTextType(base)) return { kind: 'simple', name: base.name, builtin: 'anySimpleType' };
-  const patterned = xsdChild(restriction, 'pattern') || (base.kind === 'simple' && base.patterned) ? true : undefined;
+  const patterned = xsdChild(restriction, 'pattern') || base.patterned ? true : undefined;
   const facets = facetsOf(restriction, base.facets);
-  if (base.kind === 'list') return { ...base, facets };
-  if (values.length === 0)
-    return patterned && base.kind === 'simple' ? { ...base, patterned, facets } : { ...base, facets };
+  if (base.kind === 'list' || values.length === 0) return { ...base, ...(patterned && { patterned }), facets };
   const builtin = base.kind === 'simple' ? base.builtin : 'token';
   return {
     kind: 'simple',

@@ -108,3 +108,24 @@ test('an attachment is its bytes in base64, and goes back as a part where only t
   expect(await write(input)).toMatch(/^<ns1:scan href="cid:[^"]+"\/><page>cid:[^<]+<\/page>$/);
   expect(await echo(input)).toEqual(input);
 });
+
+test.each([
+  ['<restriction base="string"><enumeration value="A"/></restriction>', 'A  '],
+  [
+    '<restriction><simpleType><list itemType="int"/></simpleType><pattern value="[0-9]{3} [0-9]{3}"/></restriction>',
+    '007 010',
+  ],
+])('a padded value goes back padded: %#', async (restriction, v) => {
+  const { read, write } = await exact(sequence('v:t:V'), `<simpleType name="V">${restriction}</simpleType>`);
+  expect(await read(`<v>${v}</v>`)).toEqual({ v });
+  expect(await write({ v })).toBe(`<v>${v}</v>`);
+});
+
+test('an array goes back with the dimensions that it came with, though the WSDL declares one', async () => {
+  const ints = '<complexType name="Ints"><attribute ref="enc:arrayType" w:arrayType="xs:int[]"/></complexType>';
+  const { read, write } = await exact(sequence('v:t:Ints?'), ints, { use: 'encoded' });
+  const output = await read('<v enc:arrayType="xs:int[2,1]"><i>1</i><i>2</i></v>');
+  expect(output).toEqual({ v: [[1], [2]] });
+  expect(await write(output)).toContain('arrayType="xsd:int[2,1]"');
+  await expect(write({ v: [[1], 2] })).rejects.toThrow('Op.v[1]: Expected an array');
+});

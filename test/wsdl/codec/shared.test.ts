@@ -71,6 +71,32 @@ describe('SOAP encoding', () => {
     expect(await echo(output)).toEqual(output);
   });
 
+  test.each([
+    ['has attributes', '<a href="#x"/>', '<m id="x" kind="loop"><next href="#x"/></m>'],
+    ['has a name twice', '<a href="#x"/>', '<m id="x"><n>1</n><next href="#x"/><n>2</n></m>'],
+    ['has text', '<a href="#x"/>', '<m id="x">see <next href="#x"/></m>'],
+    ['has members of another namespace', '<a href="#x"/>', '<m id="x"><o:next href="#x"/></m>'],
+    [
+      'has a type that the schema lacks',
+      '<a href="#x"/><b href="#x"/>',
+      '<m id="x" xsi:type="t:New"><n>1</n><next href="#x"/></m>',
+    ],
+    [
+      'has that type, and is met as its base first',
+      '<b href="#x"/><c href="#x"/>',
+      '<m id="x" xsi:type="t:New"><n>1</n></m>',
+    ],
+  ])('an exact output keeps a shared struct that %s', async (_, members, target) => {
+    const { client, answer, echo } = await typeWith(sequence('a:anyType?', 'b:t:Node?', 'c:anyType?'), NODE, {
+      use: 'encoded',
+      options: { exact: true },
+    });
+    answer(`<t:Op>${members}</t:Op>${target}`);
+    const output = viaJson(await client.invoke('Op'));
+    expect((await client.envelopeFor('Op', output)).match(/<multiRef/g)).toHaveLength(1);
+    expect(await echo(output)).toEqual(output);
+  });
+
   test('a cycle of structs with their ids inline goes back as a cycle', async () => {
     const { read, echo } = await typeWith(sequence('a:anyType?'), '', { use: 'encoded' });
     const output = await read(

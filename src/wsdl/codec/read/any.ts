@@ -75,7 +75,11 @@ export class AnyReader {
     const text = tree.leafText(node);
     if (text !== undefined) return boxOf(tree, node, scope, label, { [TEXT_KEY]: text });
     if (!isStruct(tree, node, scope)) return this.#decoder.complexReader(OPEN_TYPE).read(tree, node, scope, label);
-    return recall(this, tree, node, scope) ?? this.#addMembers(label ? { [TYPE_KEY]: label } : {}, tree, node, scope);
+    const reader = label ?? this;
+    return (
+      recall(reader, tree, node, scope) ??
+      this.#addMembers(remember(reader, tree, node, scope, label ? { [TYPE_KEY]: label } : {}), tree, node, scope)
+    );
   };
 
   /** Reads an `apachesoap:Map`. */
@@ -135,7 +139,7 @@ export class AnyReader {
     if (attributes.length === 0 && text !== undefined) return text;
     const earlier = recall(this, tree, node, scope);
     if (earlier) return earlier;
-    const result: Result = {};
+    const result = remember<Result>(this, tree, node, scope, {});
     const repeated = new Set<string>();
     for (const { name, value } of attributes) addMember(result, `@${name.localName}`, value, repeated);
     this.#addMembers(result, tree, node, scope);
@@ -145,7 +149,6 @@ export class AnyReader {
   }
 
   #addMembers(result: Result, tree: FlatTree, node: number, scope: DecodingScope): Result {
-    remember(this, tree, node, scope, result);
     const repeated = new Set<string>();
     for (const child of childElements(tree, node)) {
       const { localName } = tree.name(child);

@@ -4,7 +4,7 @@ import { Misfit } from '../../../mapping/misfit.js';
 import type { FlatTree } from '../../../xml/tree/flat.js';
 import { elementAt } from '../../../xml/tree/tree.js';
 import type { QName } from '../../../xml/values/names.js';
-import { ANY_TYPE, type ArrayType } from '../../schema/model.js';
+import { ANY_TYPE, type ArrayType, MAX_DIMENSIONS } from '../../schema/model.js';
 import { typeNamed } from '../values/forms.js';
 import type { Decoder } from './decoder.js';
 import { checkForText } from './dropped.js';
@@ -61,7 +61,11 @@ export function announcementOf(tree: FlatTree, node: number): Announcement {
 
 /** The items of an array of several dimensions, which come row after row, as nested arrays. */
 function inRows(items: unknown[], sizes: readonly number[]): unknown[] {
-  if (sizes.length < 2 || sizes.length > 32 || sizes.reduce((product, size) => product * size) !== items.length) {
+  if (
+    sizes.length < 2 ||
+    sizes.length > MAX_DIMENSIONS ||
+    sizes.reduce((product, size) => product * size) !== items.length
+  ) {
     throw new Misfit(`its ${items.length} items do not fill the dimensions that it announces`);
   }
   return sizes

@@ -1,11 +1,11 @@
 import { Misfit, within } from '../../../mapping/misfit.js';
+import { XmlNode } from '../../../mapping/node.js';
 import type { FlatTree } from '../../../xml/tree/flat.js';
 import { type Field, type Layout, TEXT_KEY, TYPE_KEY, UNKNOWN_KEY } from '../../schema/layout.js';
-import { ANY_TYPE, type ComplexType } from '../../schema/model.js';
+import type { ComplexType } from '../../schema/model.js';
 import { arrange, Misarrangement } from '../values/arrange.js';
 import { particlesOf } from '../values/order.js';
 import { UNKNOWN_PLACES } from '../values/origins.js';
-import { leadsOut } from '../values/shared.js';
 import { AttributeReader } from './attributes.js';
 import { holdsOnlyUnknown, nextOfRun, REPEATED } from './bare-list.js';
 import type { Decoder } from './decoder.js';
@@ -16,7 +16,6 @@ import {
   childElements,
   type DecodingScope,
   located,
-  openElement,
   type Read,
   type Result,
   recall,
@@ -57,7 +56,9 @@ export class ComplexReader {
     const result: Result = label === undefined ? {} : { [TYPE_KEY]: label };
     if (tree.links !== undefined) {
       // An exact output has a shared element as one object, whatever type is declared in each of its places.
-      const reader = label === undefined || this.#decoder.style.exact ? this : this.attributes;
+      // A type that the schema lacks has another reader in each place, so there its name is what they have in common.
+      const own = label?.startsWith('{') ? label : this;
+      const reader = label === undefined || this.#decoder.style.exact ? own : this.attributes;
       const earlier = recall(reader, tree, node, scope) as Result | undefined;
       if (earlier) return Object.assign(earlier, result);
       remember(reader, tree, node, scope, result);
@@ -164,11 +165,9 @@ export class ComplexReader {
     if (isAll) this.#refuseOtherContent(tree.name(unknown[0]?.[0] ?? 0).localName);
     return unknown.map(([node, followed]) => {
       scope.onUnknown?.(tree, node, this.#type.name);
-      const kept = openElement(tree, node, scope, this.#decoder.style.exact);
-      if (typeof kept !== 'string') UNKNOWN_PLACES.set(kept, followed);
-      // XML cannot point at an object around it, so such an element is kept as a value.
-      const isLoop = typeof kept === 'string' && scope.encoded && tree.links && leadsOut(kept);
-      return isLoop ? { [tree.name(node).localName]: this.#decoder.read(ANY_TYPE)(tree, node, scope) } : kept;
+      const kept = this.#decoder.readOpen(tree, node, scope);
+      if (kept instanceof XmlNode) UNKNOWN_PLACES.set(kept, followed);
+      return kept;
     });
   }
 

@@ -2,7 +2,7 @@ import { Misfit } from '../../../mapping/misfit.js';
 import { toPlain } from '../../../mapping/plain.js';
 import type { FlatTree } from '../../../xml/tree/flat.js';
 import { elementAt } from '../../../xml/tree/tree.js';
-import type { QName } from '../../../xml/values/names.js';
+import { expandedName, type QName } from '../../../xml/values/names.js';
 import { trimSpace } from '../../../xml/values/values.js';
 import type { Conversion } from '../../options.js';
 import { isApacheMap } from '../../schema/apache.js';
@@ -20,6 +20,7 @@ import {
 import type { Schema } from '../../schema/schema.js';
 import { typeNamed } from '../values/forms.js';
 import { NEW_SUBTYPES } from '../values/origins.js';
+import { leadsOut } from '../values/shared.js';
 import type { Style } from '../values/style.js';
 import { AnyReader, boxOf } from './any.js';
 import { arrayReader } from './array.js';
@@ -71,6 +72,14 @@ export class Decoder {
     }
     return read;
   }
+
+  /** Reads an element that no declaration describes. */
+  readonly readOpen: Read = (tree, node, scope) => {
+    const kept = openElement(tree, node, scope, this.style.exact);
+    // XML cannot point at an object around it, so such an element is kept as a value.
+    const isLoop = typeof kept === 'string' && scope.encoded && tree.links && leadsOut(kept);
+    return isLoop ? { [expandedName(tree.name(node))]: this.#any.read(tree, node, scope) } : kept;
+  };
 
   complexReader(type: ComplexType): ComplexReader {
     let reader = this.#complexReaders.get(type);

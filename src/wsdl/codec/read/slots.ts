@@ -4,7 +4,7 @@ import type { ComplexType, Particle } from '../../schema/model.js';
 import { bareListReader } from './bare-list.js';
 import type { Decoder } from './decoder.js';
 import { partElement } from './match.js';
-import { openElement, type Read } from './reading.js';
+import type { Read } from './reading.js';
 
 /** A field, with what the loop over a reply's elements needs of it. Its strings are interned, to compare at once. */
 export class Slot {
@@ -33,10 +33,7 @@ export class Slot {
     this.isMany = field.max > 1 || !element;
     this.isList = field.max > 1 && element !== undefined;
     for (const particle of field.particles) {
-      const read: Read =
-        'any' in particle
-          ? (tree, node, scope) => openElement(tree, node, scope, style.exact)
-          : decoder.reader(particle, conversion);
+      const read: Read = 'any' in particle ? decoder.readOpen : decoder.reader(particle, conversion);
       const readPart: Read = (tree, node, scope) => read(tree, partElement(tree, node, field), scope);
       this.variants.set(particle, element?.key === undefined ? read : readPart);
     }

@@ -69,12 +69,14 @@ function typeReader(type: SchemaType, schema: Schema, style: Style): ReadText {
   if (!isTextType(type)) return asItCame;
   if (type.kind === 'union') return style.exact ? asItCame : trimSpace;
   if (type.kind === 'list') {
+    if (style.exact && type.patterned) return token;
     const readItem = schema.type(type.item).kind === 'list' ? token : textReader(type.item, schema, style);
     return (text, scope, bindings) => (text.match(/[^ \t\r\n]+/g) ?? []).map((word) => readItem(word, scope, bindings));
   }
   const kind = kindOf(type.builtin);
   if (kind === 'token') return style.exact && !type.values ? asItCame : token;
-  if (kind === 'string' || kind === 'anySimple') return type.values ? enumerated(type.values) : asItCame;
+  if (kind === 'string' || kind === 'anySimple')
+    return type.values && !style.exact ? enumerated(type.values) : asItCame;
   const [parse, expected] = PARSERS[kind];
   const problem = `is not ${expected}; the option convert: { ${type.builtin}: { read } } can read it`;
   const read: ReadText = (text, scope, bindings) => {

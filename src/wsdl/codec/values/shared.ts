@@ -31,6 +31,15 @@ export function objectsById(value: unknown): Map<unknown, object | null> {
   return found;
 }
 
+/** Whether there is a `{ $ref }` anywhere in a value. */
+export function holdsReference(value: unknown): boolean {
+  let found = false;
+  visitObjects(value, (object) => {
+    found ||= REF_KEY in object;
+  });
+  return found;
+}
+
 function visitObjects(value: unknown, visit: (object: object, isRepeat: boolean) => void): void {
   const objects = new Set<object>([[value]]);
   for (const object of objects) {

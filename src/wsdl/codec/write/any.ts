@@ -8,6 +8,7 @@ import { APACHE_MAP } from '../../schema/apache.js';
 import { ENCODED_ARRAY, OPEN_TYPE } from '../../schema/builtins.js';
 import { ANY_KEY, ID_KEY, NIL_KEY, OTHER_ATTRIBUTES_KEY, TYPE_KEY } from '../../schema/layout.js';
 import { ANY_TYPE, type AnyType } from '../../schema/model.js';
+import { splitExpanded } from '../values/forms.js';
 import { ENCODED_MEMBERS } from '../values/origins.js';
 import { isContainer } from '../values/shared.js';
 import type { Encoder } from './encoder.js';
@@ -66,9 +67,10 @@ export class AnyWriter {
 
   /** Through the encoder, so that each member may be shared, or part of a cycle. */
   appendStruct(element: OutElement, members: Members, out: Output, repeats = true): void {
-    for (const [name, value] of Object.entries(members)) {
-      const append = this.#encoder.appender({ name, type: ANY_TYPE, nillable: true });
-      out.trail.push(name);
+    for (const [key, value] of Object.entries(members)) {
+      const { namespace = '', localName } = splitExpanded(key);
+      const append = this.#encoder.appender({ name: localName, type: ANY_TYPE, nillable: true }, undefined, namespace);
+      out.trail.push(key);
       for (const item of repeats && Array.isArray(value) && !ENCODED_MEMBERS.has(value) ? value : [value])
         append(element, item, out);
       out.trail.pop();

@@ -1,7 +1,7 @@
 import { OMITTED } from '../../../soap/body/value.js';
 import { XSD_NS } from '../../../xml/values/namespaces.js';
 import type { OutElement } from '../../../xml/write/element.js';
-import { type ArrayType, isAnonymous } from '../../schema/model.js';
+import { type ArrayType, isAnonymous, MAX_DIMENSIONS } from '../../schema/model.js';
 import type { Encoder } from './encoder.js';
 import { xsiNameOf } from './labels.js';
 import { type Fill, kindOfValue, type Output } from './output.js';
@@ -9,9 +9,19 @@ import { type Fill, kindOfValue, type Output } from './output.js';
 /** Writes a SOAP-ENC array. In a literal message it is only its items. */
 export function arrayFill(type: ArrayType, encoder: Encoder): Fill {
   const appendItem = encoder.appender({ name: type.itemName ?? 'item', type: type.item, nillable: true });
-  const dimensions = type.dimensions ?? 1;
+  const declared = type.dimensions ?? 1;
+  // A server may announce more dimensions than its WSDL does, and an exact output then has them.
+  const mayHaveMore = (): boolean =>
+    encoder.style.exact && /^(?:simple|union|complex)$/.test(encoder.schema.type(type.item).kind);
 
-  const appendItems = (element: OutElement, value: unknown, sizes: number[], level: number, out: Output): void => {
+  const appendItems = (
+    element: OutElement,
+    value: unknown,
+    sizes: (number | undefined)[],
+    level: number,
+    out: Output,
+  ): void => {
+    const dimensions = sizes.length;
     if (!Array.isArray(value)) out.fail(`Expected an array, but got ${kindOfValue(value)}.`);
     sizes[level] ??= value.length;
     if (sizes[level] !== value.length)
@@ -27,17 +37,24 @@ export function arrayFill(type: ArrayType, encoder: Encoder): Fill {
   };
 
   return (element, value, out) => {
-    const sizes: number[] = [];
+    const dimensions = out.encoded && mayHaveMore() ? Math.max(declared, depthOf(value)) : declared;
+    const sizes = Array.from<number | undefined>({ length: dimensions });
     appendItems(element, value, sizes, 0, out);
     if (out.encoded)
       announce(
         element,
         type,
-        Array.from({ length: dimensions }, (_, level) => sizes[level] ?? 0),
+        sizes.map((size) => size ?? 0),
         encoder,
         out,
       );
   };
+}
+
+function depthOf(value: unknown): number {
+  let depth = 0;
+  for (let row = value; Array.isArray(row) && depth < MAX_DIMENSIONS; row = row[0]) depth += 1;
+  return depth;
 }
 
 function announce(element: OutElement, type: ArrayType, sizes: number[], encoder: Encoder, out: Output): void {

@@ -10,10 +10,11 @@ import { arrangeWithSurplus, Misarrangement, orderAsGiven, tooFew, tooMany } fro
 import { localNamespaceOf } from '../values/forms.js';
 import { allows, particlesOf } from '../values/order.js';
 import { UNKNOWN_PLACES } from '../values/origins.js';
+import { holdsReference } from '../values/shared.js';
 import { isStruct } from './any.js';
 import type { Encoder } from './encoder.js';
 import { unknownAppender, wildcardAppender } from './open.js';
-import { type Fill, kindOfValue, type Members, type Output } from './output.js';
+import { type Fill, isRecord, kindOfValue, type Members, type Output } from './output.js';
 
 const LONG_LIST = 50;
 
@@ -33,19 +34,28 @@ export class ChildrenWriter {
     const { schema, style } = encoder;
     this.#nullMayLack = !type.parts || style.exact;
     this.#layout = schema.layout(type);
+    // Only the encoder can write a reference, and name the types that SOAP encoding wants.
+    const orStruct =
+      (append: Fill, isStructMember: (value: Members) => boolean): Fill =>
+      (parent, value, out) =>
+        out.encoded && isRecord(value) && (isStructMember(value) || holdsReference(value))
+          ? encoder.any.appendStruct(parent, value, out)
+          : append(parent, value, out);
     for (const field of this.#layout.fields) {
       const conversion = style.conversions.ofField(type, field.key);
       for (const particle of field.particles) {
-        const append = 'any' in particle ? wildcardAppender(field, schema) : encoder.appender(particle, conversion);
+        const append =
+          'any' in particle
+            ? orStruct(wildcardAppender(field, schema), () => false)
+            : encoder.appender(particle, conversion);
         this.#byParticle.set(particle, append);
       }
     }
     this.#appenders = this.#layout.fields.map(({ particles }) => this.#byParticle.get(particles[0]) as Fill);
-    const appendUnknown = unknownAppender(type, schema);
-    this.#appendUnknown = (parent, value, out) =>
-      out.encoded && isStruct(value) && localNamespaceOf(type, schema) === ''
-        ? encoder.any.appendStruct(parent, value, out)
-        : appendUnknown(parent, value, out);
+    this.#appendUnknown = orStruct(
+      unknownAppender(type, schema),
+      (value) => isStruct(value) && localNamespaceOf(type, schema) === '',
+    );
   }
 
   /** For a model in which each field simply follows the last. */

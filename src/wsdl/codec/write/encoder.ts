@@ -41,9 +41,12 @@ export class Encoder {
     this.any = new AnyWriter(this);
   }
 
-  /** A function that appends one such element to a parent. For `undefined` it writes the declared value, if any. */
-  appender(declaration: ElementParticle, conversion?: Conversion): Fill {
-    const name = this.schema.prefixes.expand(declaration.name);
+  /**
+   * A function that appends one such element to a parent. For `undefined` it writes the declared value, if any.
+   * `namespace` is for an element that the schema has no name for.
+   */
+  appender(declaration: ElementParticle, conversion?: Conversion, namespace?: string): Fill {
+    const name = namespace ? { namespace, localName: declaration.name } : this.schema.prefixes.expand(declaration.name);
     const isLegal = isPrefix(name.localName);
     const preset = declaration.fixed ?? declaration.default;
     const isSchema = declaration.name === SCHEMA_ELEMENT;

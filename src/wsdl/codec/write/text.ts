@@ -81,7 +81,8 @@ function typeSpeller(type: SchemaType, schema: Schema, style: Style): Speller {
 /** Passes on whatever text an exact output may hold, whether or not it is of its type. */
 function takingText(type: SchemaType, speller: Speller): Speller {
   const kind = type.kind === 'simple' ? kindOf(type.builtin) : type.kind;
-  const isNative = kind === 'list' || kind === 'QName' || (type.kind === 'simple' && isNativeInExact(type));
+  const isNative =
+    (type.kind === 'list' && !type.patterned) || kind === 'QName' || (type.kind === 'simple' && isNativeInExact(type));
   return {
     spell(value, out, lexical) {
       if (typeof value === 'string' && (value === '' || !isNative)) return scalarText(value, out.writer);
