@@ -36,8 +36,6 @@ interface Service {
   readonly resultKey: (name: string) => string;
   /** The values that only an exact client gets back whole. */
   readonly lossy: RegExp;
-  /** Those that it does not get back whole either. */
-  readonly lossyInExact?: RegExp;
   readonly options?: (name: string) => ClientOptions;
 }
 
@@ -48,7 +46,7 @@ export async function clientAt({ wsdl, endpoint }: ReturnType<Service['place']>,
   return (await loadWsdl(wsdl, { hydra })).client({ endpoint, ...options });
 }
 
-export function roundTrips(title: string, { names, place, resultKey, lossy, lossyInExact, options }: Service) {
+export function roundTrips(title: string, { names, place, resultKey, lossy, options }: Service) {
   describe(title, () => {
     const scratch = scratchFolder();
     const makers = {};
@@ -81,7 +79,7 @@ export function roundTrips(title: string, { names, place, resultKey, lossy, loss
     }
 
     describe.each(['loaded default', 'generated default', 'loaded exact', 'generated exact'])('%s', (kind) => {
-      const losses = kind.endsWith('default') ? lossy : lossyInExact;
+      const losses = kind.endsWith('default') ? lossy : undefined;
       const rows = names.map((name) => [name, losses?.test(name) ? 'is not kept' : 'is kept']);
       test.each(rows)('%s %s', async (name, outcome) => {
         const wire: string[] = [];
