@@ -1,4 +1,5 @@
-import { isDate } from 'node:util/types';
+import { isDate, isUint8Array } from 'node:util/types';
+import { snapshotBytes } from '../hydra/messages/message.js';
 import { MustUnderstand } from './body/xml.js';
 
 /**
@@ -10,6 +11,7 @@ export function snapshot<Value>(value: Value, known?: Map<object, unknown>): Val
   const copies = known ?? new Map<object, unknown>();
   if (copies.has(value)) return copies.get(value) as Value;
   if (isDate(value)) return new Date(value) as Value;
+  if (isUint8Array(value)) return snapshotBytes(value) as Value;
   if (value instanceof MustUnderstand) return new MustUnderstand(snapshot(value.block, copies), value.actor) as Value;
   const prototype: object | null = Object.getPrototypeOf(value);
   const isPlain = prototype === null || Object.getPrototypeOf(prototype) === null;

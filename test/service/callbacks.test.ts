@@ -127,6 +127,14 @@ describe('a call is fixed when it is made', () => {
     expect(tenants.sort()).toEqual(['aaaa', 'aaaa', 'bbbb']);
   });
 
+  test('with the bytes in a header block', async () => {
+    const { service } = await answering(wrapped(''), { soapHeaders: async () => undefined });
+    const Ticket = Buffer.from('north');
+    const call = service.call('Op', {}, { soapHeaders: { Ticket } });
+    Ticket.write('south');
+    expect((await call).request.body).toContain(`>${btoa('north')}</Ticket>`);
+  });
+
   test('though a getter in a header block runs each time', async () => {
     let count = 0;
     const { url, requests } = await serve((_, response) => response.writeHead(count > 1 ? 200 : 503).end(envelope('')));

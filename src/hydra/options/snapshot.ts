@@ -8,7 +8,7 @@ export function snapshot(merged: { -readonly [Name in keyof RequestOptions]: Req
   const { headers, auth, retry, cache, redirects, proxy, tls, redact } = merged;
   if (headers) merged.headers = { ...headers };
   if (auth) merged.auth = copyOf(auth);
-  if (typeof retry === 'object') merged.retry = copyOf(retry);
+  if (typeof retry === 'object') merged.retry = Object.assign(copyOf(retry), { when: retry.when?.bind(retry) });
   if (typeof cache === 'object') merged.cache = copyOf(cache);
   if (typeof redirects === 'object') merged.redirects = copyOf(redirects);
   if (typeof proxy === 'object') merged.proxy = { ...copyOf(proxy), tls: proxy.tls && snapshotTls(proxy.tls) };
@@ -41,9 +41,9 @@ function agree(one: Settings, other: Settings): boolean {
 
 function copyOf<T extends object>(settings: T): T {
   const copy = { ...settings } as Settings;
-  const prototype: object | null = Object.getPrototypeOf(settings);
-  // An instance of a class keeps its getters and methods on its prototype.
-  if (prototype && Object.getPrototypeOf(prototype)) {
+  // An instance of a class keeps its getters and methods on its prototypes.
+  let prototype: object | null = Object.getPrototypeOf(settings);
+  for (; prototype && Object.getPrototypeOf(prototype); prototype = Object.getPrototypeOf(prototype)) {
     for (const name of Object.getOwnPropertyNames(prototype)) {
       if (name !== 'constructor') copy[name] = (settings as Settings)[name];
     }
