@@ -13,6 +13,7 @@ import { encodeXml, isUtf8 } from '../xml/write/encode.js';
 import { redactXml, secretsInXml } from '../xml/write/redact.js';
 import { parseContentType } from './content-type.js';
 import { explainParseError, httpError, isSuccess, type Stranger } from './diagnose.js';
+import { Imprint, identityOf, runEgress } from './identity.js';
 import { logMessage } from './message-log.js';
 import { type MessageOptions, withNamedCharset } from './options.js';
 import type { IncomingMessage, OutgoingMessage, Plugin } from './plugin.js';
@@ -47,6 +48,9 @@ export abstract class ServiceCall<Result, Outgoing extends OutgoingMessage, Inco
   outgoing: Outgoing | undefined;
   /** A copy, since the caller may reuse its list. */
   protected readonly plugins: readonly Plugin<Outgoing, Incoming>[];
+  /** Whether the reply may be shared, and a plugin has an `identity`. The latest attempt then leaves an imprint. */
+  #mixesIdentities = false;
+  #imprint: Imprint | undefined;
 
   constructor(
     hydra: Hydra,
@@ -76,18 +80,19 @@ export abstract class ServiceCall<Result, Outgoing extends OutgoingMessage, Inco
   protected abstract parse(xml: string, exchange: Answered): Awaitable<Result>;
 
   identity(): Awaitable<string | undefined> {
-    const message = this.draft();
-    const undeclared = this.#senders().filter((plugin) => plugin.identity === undefined);
-    return andThen(
-      inTurn(undeclared, (plugin) => plugin.egress?.(message)),
-      () => this.#identify(message),
-    );
+    this.#mixesIdentities = this.plugins.some((plugin) => plugin.egress && plugin.identity !== undefined);
+    return this.#probe(undefined);
   }
 
-  /** What a plugin with an `identity` adds must not count, so with one the others are asked again. */
+  /**
+   * What a plugin with an `identity` adds must not count, so with one the others are asked again. Their answer stands
+   * for the request only if they add to it what they added to the request.
+   */
   sentIdentity(): Awaitable<string | undefined> {
-    const declared = this.plugins.some((plugin) => plugin.egress && plugin.identity !== undefined);
-    return this.outgoing && !declared ? this.#identify(this.outgoing) : this.identity();
+    const sent = this.#imprint;
+    if (sent === undefined) return this.#identify(this.outgoing as Outgoing);
+    const probed = new Imprint();
+    return andThen(this.#probe(probed), (identity) => (probed.equals(sent) ? identity : undefined));
   }
 
   message(): Awaitable<Message> {
@@ -102,8 +107,9 @@ export abstract class ServiceCall<Result, Outgoing extends OutgoingMessage, Inco
   compose(): Awaitable<Outgoing> {
     const message = this.draft();
     if (this.plugins.length === 0) return message;
+    this.#imprint = this.#mixesIdentities ? new Imprint() : undefined;
     return andThen(
-      inTurn(this.#senders(), (plugin) => plugin.egress?.(message)),
+      inTurn(this.#senders(), (plugin) => runEgress(plugin, message, this.#imprint)),
       () => message,
     );
   }
@@ -177,9 +183,20 @@ export abstract class ServiceCall<Result, Outgoing extends OutgoingMessage, Inco
     else this.outgoing = outgoingByRequest.get(request) as Outgoing | undefined;
   }
 
-  #identify({ xml, headers }: Outgoing): string {
-    const senders = this.#senders().filter((plugin) => plugin.egress);
-    return JSON.stringify([xml, headers, senders.map((plugin) => plugin.identity)]);
+  /** The identity of a copy of the message, which only the plugins without an `identity` see. */
+  #probe(imprint: Imprint | undefined): Awaitable<string> {
+    const message = this.draft();
+    const undeclared = this.#senders().filter((plugin) => plugin.identity === undefined);
+    return andThen(
+      inTurn(undeclared, (plugin) => runEgress(plugin, message, imprint)),
+      () => this.#identify(message, imprint),
+    );
+  }
+
+  #identify({ xml, headers }: Outgoing, imprint?: Imprint): string {
+    const identities = this.#senders().flatMap((plugin) => (plugin.egress ? [identityOf(plugin)] : []));
+    for (const identity of identities) imprint?.declare(identity);
+    return JSON.stringify([xml, headers, identities]);
   }
 
   #senders(): readonly Plugin<Outgoing, Incoming>[] {

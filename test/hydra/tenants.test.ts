@@ -1,7 +1,8 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { CookieJar, SoapService, xs } from 'soap-hydra';
-import { describe, expect, test } from 'vitest';
+import { timestamp } from 'soap-hydra/security';
+import { describe, expect, test, vi } from 'vitest';
 import { serve } from '../support/server.js';
 import { gate, pem, range, reply, serveTls, testHydra } from './support.js';
 
@@ -64,6 +65,25 @@ describe('a call is fixed when it is made', () => {
     });
     const seen = (await Promise.all(calls)).map((answer) => answer.one('Who', xs.string).trim());
     expect(seen).toEqual(TENANTS.map((name) => `${name} Bearer ${name}`));
+  });
+
+  test('with the inherited getters and the private state of options that are instances', async () => {
+    class Base {
+      type = 'bearer';
+      get token() {
+        return 'north';
+      }
+    }
+    class Once {
+      #left = 1;
+      delay = 0;
+      when() {
+        return this.#left-- > 0;
+      }
+    }
+    const hydra = testHydra({ transport: async ({ headers }) => reply(headers.authorization, 500), retry: undefined });
+    const response = await hydra.get(URL, { auth: new (class extends Base {})(), retry: new Once() });
+    expect([response.text(), response.attempts]).toEqual(['Bearer north', 2]);
   });
 
   test.each([true, false])('with its client certificate (merged: %s)', async (merged) => {
@@ -156,6 +176,66 @@ describe('a reply belongs to whoever was really sent', () => {
     await become('ann');
     expect(await who()).toEqual(['ann', false]);
   });
+
+  /** A cached service beside `timestamp()`, whose server says which account it was sent. */
+  function stamped(...plugins) {
+    const transport = async ({ headers, body }) =>
+      reply(envelope(`<R><Who>${/ann|bob/.exec(headers.cookie ?? Buffer.from(body))}</Who></R>`));
+    const options = {
+      endpoint: URL,
+      namespace: 'urn:a',
+      hydra: testHydra({ transport }),
+      cache: true,
+      idempotent: true,
+    };
+    const service = new SoapService({ ...options, plugins: [timestamp(), ...plugins] });
+    return async () => {
+      const answer = await service.call('Balance');
+      return [answer.one('Who', xs.string), answer.response.cached];
+    };
+  }
+  const inHeader = (account) => ({ egress: ({ headers }) => void Object.assign(headers, { cookie: account() }) });
+  const inXml = (account) => ({
+    egress(message) {
+      const header = message.xml.includes('<soap:Header') ? '' : '<soap:Header></soap:Header>';
+      const xml = message.xml.replace('<soap:Body', `${header}$&`);
+      message.xml = xml.replace('</soap:Header>', `<User>${account()}</User>$&`);
+    },
+  });
+
+  test.each([
+    ['a header', inHeader],
+    ['the XML', inXml],
+  ])('when the account in %s changes and changes back during one send', async (_, plugin) => {
+    const accounts = ['ann', 'bob'];
+    const who = stamped(plugin(() => accounts.shift() ?? 'ann'));
+    expect([await who(), await who(), await who()].map(String)).toEqual(['bob,false', 'ann,false', 'ann,true']);
+  });
+
+  test.each([false, true])('when the account changes while a later plugin works (declared: %s)', async (declared) => {
+    let account = 'ann';
+    const plugin = inHeader(() => account);
+    if (declared) Object.defineProperty(plugin, 'identity', { get: () => account });
+    const egress = async () => {
+      account = 'bob';
+    };
+    const who = stamped(plugin, { identity: '', egress });
+    expect([await who(), await who(), await who()].map(String)).toEqual(['ann,false', 'bob,false', 'bob,true']);
+  });
+
+  test('and where that cannot be told, those who waited each send their own', async () => {
+    const asked = vi.fn(({ xml }) => (xml.includes('Timestamp') ? 'ann' : 'bob'));
+    const who = stamped({ egress: (message) => void Object.assign(message.headers, { cookie: asked(message) }) });
+    expect(await Promise.all(range(20).map(who))).toEqual(Array(20).fill(['ann', false]));
+    expect(asked).toHaveBeenCalledTimes(20 * 3);
+  });
+
+  test.each([() => 'ann', Promise.resolve('ann')])(
+    'so an identity that is no text is refused (%#)',
+    async (identity) => {
+      await expect(stamped({ identity, egress() {} })()).rejects.toThrow(/plugins: .* identity as text/);
+    },
+  );
 
   test('when a refreshed token is another user’s, and not to those who waited with the old one', async () => {
     const tokens = ['ann', 'bob'];

@@ -114,9 +114,11 @@ class Sharing {
       if (leads && !call.reason) call.response = shared.response;
     }
     // The request went out as somebody else, so its reply is not this caller's.
-    if (currentKey(shared) !== key) {
+    const sentKey = currentKey(shared);
+    if (sentKey !== key) {
       call.request = undefined;
-      return this.run(call);
+      // Where nobody can say as whom, the next would be no better, and the callers would go one at a time.
+      return sentKey === undefined ? this.next(call) : this.run(call);
     }
     // Each caller reads a copy of its own, so that it gets its own result or error.
     const response = shared.response as HydraResponse;
