@@ -28,7 +28,8 @@ export class Queue {
       await onDone?.(outcome);
     };
     // Otherwise it would run in the async context of whichever task ended before it.
-    this.#waiting.push(AsyncResource.bind(work));
+    const context = new AsyncResource('soap-hydra.queue');
+    this.#waiting.push(() => context.runInAsyncScope(work));
     if (this.#run) this.#advance();
   }
 

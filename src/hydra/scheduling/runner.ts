@@ -33,7 +33,8 @@ export class Runner {
       if (call.source === undefined) this.end(call, false, undefined);
       return result as Result;
     } catch (error) {
-      this.end(call, true, withExchange(error, call));
+      // Without a request there is nothing to add or hide, and a stack is costly to read.
+      this.end(call, true, call.request ? withExchange(error, call) : error);
       throw error;
     } finally {
       this.#unfinished -= 1;
