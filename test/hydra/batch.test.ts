@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { BatchError, ValidationError } from 'soap-hydra';
 import { describe, expect, test } from 'vitest';
 import { failureOf, gate, job, memoryLogger, range, reply, testHydra } from './support.js';
@@ -7,8 +7,8 @@ const echoing = (options = {}) => testHydra({ transport: async ({ url }) => repl
 
 function failOn(bad: number) {
   return async (item: number) => {
-    await sleep(item === bad ? 0 : 5);
     if (item === bad) throw new Error(`no ${item}`);
+    await nextTurn();
     return item * 10;
   };
 }

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { afterEach, expect, test, vi } from 'vitest';
 import { serve } from '../support/server.js';
-import { failureOf, range, testHydra } from './support.js';
+import { eventually, failureOf, range, testHydra } from './support.js';
 
 afterEach(() => vi.useRealTimers());
 
@@ -27,7 +27,7 @@ async function blocked(send) {
   });
   const hydra = testHydra({ maxBufferedBytes: 1000 });
   const first = hydra.get(`${url}/oldest`, { timeout: Number.POSITIVE_INFINITY });
-  await vi.waitFor(() => expect(oldest?.writableLength).toBe(0), { interval: 5, timeout: 20_000 });
+  await eventually(() => expect(oldest?.writableLength).toBe(0));
   await hydra.get(`${url}/small`);
   return { url, hydra, first, finish: () => oldest.end() };
 }

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import Keyv from 'keyv';
 import { CookieJar, ServiceError } from 'soap-hydra';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { failureOf, fixture, gate, job, memoryLogger, pem, range, reply, testHydra } from './support.js';
+import { eventually, failureOf, fixture, gate, job, memoryLogger, pem, range, reply, testHydra } from './support.js';
 
 const URL = 'http://shop.test/';
 
@@ -19,7 +19,7 @@ function numbering(options = {}, answer = (text) => reply(text)) {
 function held(answer = (text) => reply(text)) {
   const { open, opened } = gate();
   const parts = numbering({ memoize: true }, (text) => opened.then(() => answer(text)));
-  const arrived = (count = 1) => vi.waitFor(() => expect(parts.transport).toHaveBeenCalledTimes(count));
+  const arrived = (count = 1) => eventually(() => expect(parts.transport).toHaveBeenCalledTimes(count));
   return { ...parts, open, arrived };
 }
 
@@ -50,7 +50,7 @@ describe('memoization', () => {
     first.abort();
     only.abort();
     expect([(await leaving).code, (await alone).code]).toEqual(['ABORTED', 'ABORTED']);
-    await vi.waitFor(() => expect(transport.mock.calls.map(([{ signal }]) => signal.aborted)).toEqual([false, true]));
+    await eventually(() => expect(transport.mock.calls.map(([{ signal }]) => signal.aborted)).toEqual([false, true]));
     open();
     expect(await staying).toBe('1');
   });

@@ -1,8 +1,8 @@
 import { Readable } from 'node:stream';
 import { TimeoutError } from 'soap-hydra';
-import { expect, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { serve } from '../support/server.js';
-import { failureOf, job, memoryLogger, reply, testHydra } from './support.js';
+import { eventually, failureOf, job, memoryLogger, reply, testHydra } from './support.js';
 
 const URL = 'http://a.test';
 const never = () => new Promise(() => {});
@@ -28,7 +28,7 @@ test.each(STALLS)('the timeout and the signal each end a stalled %s', async (_, 
   const send = (limit) => failureOf(hydra.send(job(URL, { ...steps, options: { ...options, ...limit } })));
   expect(await send({ timeout: 15 })).toBeInstanceOf(TimeoutError);
   expect(await send({ signal: AbortSignal.timeout(15) })).toMatchObject({ code: 'ABORTED' });
-  await vi.waitFor(() => expect(hydra.stats()).toMatchObject({ active: 0, queued: 0, failures: 2 }));
+  await eventually(() => expect(hydra.stats()).toMatchObject({ active: 0, queued: 0, failures: 2 }));
 });
 
 test('a stalled store holds a call no longer than its timeout, and is a miss', async () => {

@@ -1,7 +1,5 @@
-import { afterEach, describe, expect, test, vi } from 'vitest';
-import { job, range, serveRaw, testHydra } from './support.js';
-
-afterEach(() => vi.useRealTimers());
+import { describe, expect, test, vi } from 'vitest';
+import { eventually, job, range, serveRaw, stopClock, testHydra } from './support.js';
 
 const OK = 'HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\nok';
 
@@ -22,7 +20,7 @@ test('close waits for calls under way, closes every socket, and leaves the hydra
   const calls = range(5).map(() => hydra.get(server.url));
   await hydra.close();
   expect(hydra.stats()).toMatchObject({ count: calls.length, failures: 0 });
-  await vi.waitFor(() => expect(server.sockets.size).toBe(0));
+  await eventually(() => expect(server.sockets.size).toBe(0));
   expect((await hydra.get(server.url)).ok).toBe(true);
 });
 
@@ -31,7 +29,7 @@ test('a POST goes out on a new connection when the server has closed the idle on
   const hydra = testHydra({ retry: false });
   for (const _ of range(5)) {
     expect(await hydra.send(job(server.url))).toBe('ok');
-    await vi.waitFor(() => expect(server.sockets.size).toBe(0), { interval: 2 });
+    await eventually(() => expect(server.sockets.size).toBe(0));
   }
 });
 
@@ -57,11 +55,6 @@ test('when a reused connection dies under a request, only an idempotent one is r
   await other.get(url);
   await expect(other.post(url)).rejects.toThrow(/may have acted.*keepAlive/);
 });
-
-/** Only the clock by which connections age stands still, so that no test depends on how fast it runs. */
-function stopClock() {
-  vi.useFakeTimers({ toFake: ['performance'] });
-}
 
 describe('an idle connection', () => {
   /** Its goodbye is still on the way when a request comes after `limit`, so that request is lost. */
@@ -111,7 +104,7 @@ describe('an idle connection', () => {
     expect(await server.poll(0, 60, 0)).toEqual([200, 'ECONNRESET', 200]);
     server.limit = Number.POSITIVE_INFINITY;
     await server.poll(250);
-    await vi.waitFor(() => expect(server.sockets.size).toBe(1), { interval: 2, timeout: 20_000 });
+    await eventually(() => expect(server.sockets.size).toBe(1));
     const before = server.connections();
     await server.poll(100);
     expect(server.connections()).toBeLessThanOrEqual(before + 1);

@@ -2,10 +2,10 @@ import { Readable } from 'node:stream';
 import { gzipSync } from 'node:zlib';
 import { LimitError, TimeoutError } from 'soap-hydra';
 import { Agent, interceptors, MockAgent } from 'undici';
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { freePort } from '../support/programs.js';
 import { serve } from '../support/server.js';
-import { failureOf, job, memoryLogger, serveRaw, testHydra, textOf } from './support.js';
+import { eventually, failureOf, job, memoryLogger, serveRaw, testHydra, textOf } from './support.js';
 
 function closing(dispatcher) {
   onTestFinished(() => dispatcher.destroy());
@@ -55,7 +55,7 @@ test.each(['', 'HTTP/1.1 200 OK\r\nContent-Length: 9\r\n\r\nhalf'])('the timeout
     socket.used = true;
   });
   await expect(testHydra({ dispatcher: closing(new Agent()), timeout: 50 }).get(url)).rejects.toThrow(TimeoutError);
-  await vi.waitFor(() => expect([...sockets].filter(({ used }) => used)).toEqual([]));
+  await eventually(() => expect([...sockets].filter(({ used }) => used)).toEqual([]));
 });
 
 test('settings that it cannot honour are warned of once, and NTLM is refused', async () => {

@@ -4,7 +4,7 @@ import { TimeoutError } from 'soap-hydra';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { serve } from '../support/server.js';
 import { bindingServer, login } from './auth/windows.js';
-import { failureOf, job, listen, range, reply, testHydra } from './support.js';
+import { eventually, failureOf, job, listen, range, reply, testHydra } from './support.js';
 
 afterEach(() => vi.useRealTimers());
 
@@ -53,7 +53,7 @@ test('a timeout follows the fake clock', async () => {
   const transport = vi.fn(() => new Promise(() => {}));
   vi.useFakeTimers();
   const failure = failureOf(testHydra({ transport }).get('http://a.test'));
-  await vi.waitFor(() => expect(transport).toHaveBeenCalled());
+  await eventually(() => expect(transport).toHaveBeenCalled());
   await vi.advanceTimersByTimeAsync(60_000);
   expect(await failure).toBeInstanceOf(TimeoutError);
 });

@@ -2,7 +2,7 @@ import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 'node:
 import { LimitError, TimeoutError, TransportError } from 'soap-hydra';
 import { describe, expect, test, vi } from 'vitest';
 import { serve } from '../support/server.js';
-import { failureOf, job, reply, serveRaw, testHydra } from './support.js';
+import { eventually, failureOf, job, reply, serveRaw, testHydra } from './support.js';
 
 const OK = 'HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\nok';
 
@@ -16,7 +16,7 @@ describe('timeouts and aborts', () => {
     const error = await failureOf(testHydra().get(server.url, { timeout: 100 }));
     expect(error).toBeInstanceOf(TimeoutError);
     expect(error.message).toContain('100 ms');
-    await vi.waitFor(() => expect(server.sockets.size).toBe(0));
+    await eventually(() => expect(server.sockets.size).toBe(0));
   });
 
   test('the connect timeout covers the TLS handshake, and even a POST is retried after it', async () => {
@@ -24,7 +24,7 @@ describe('timeouts and aborts', () => {
     const hydra = testHydra({ connectTimeout: 30 });
     await expect(hydra.post(`https://127.0.0.1:${server.port}`)).rejects.toThrow(/connectTimeout/);
     expect(hydra.stats().retries).toBe(2);
-    await vi.waitFor(() => expect(server.sockets.size).toBe(0));
+    await eventually(() => expect(server.sockets.size).toBe(0));
   });
 
   test('an endless timeout does not fire at once', async () => {
@@ -47,7 +47,7 @@ describe('timeouts and aborts', () => {
     );
     expect(error).toMatchObject({ name: 'TransportError', code: 'ABORTED', cause: signal.reason });
     expect(hydra.stats()).toMatchObject({ active: 0, queued: 0, failures: 1, retries: 0 });
-    await vi.waitFor(() => expect(server.sockets.size).toBe(0));
+    await eventually(() => expect(server.sockets.size).toBe(0));
   });
 
   test("a fired signal sends nothing, the hydra's as well as the call's", async () => {

@@ -1,3 +1,4 @@
+import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { once } from 'node:events';
 import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -47,10 +48,11 @@ test.each([204, 304])('they may state a length for a %i, which has no body', asy
 });
 
 test('a reset is not taken for the end of such a body', async () => {
-  const { url } = await serveRaw((socket) => {
-    socket.write('HTTP/1.0 200 OK\r\n\r\nhalf');
-    setTimeout(() => socket.resetAndDestroy(), 50);
-  });
+  const { url, sockets } = await serveRaw((socket) => socket.write('HTTP/1.0 200 OK\r\n\r\nhalf'));
+  // Node reports a reset that it reads together with the last bytes as an orderly end.
+  const reset = () => void setImmediate(() => [...sockets][0].resetAndDestroy());
+  subscribe('undici:request:headers', reset);
+  onTestFinished(() => void unsubscribe('undici:request:headers', reset));
   expect(await failureOf(testHydra().post(url))).toMatchObject({ code: 'TRUNCATED' });
 });
 

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { HttpError, TimeoutError } from 'soap-hydra';
 import { expect, test, vi } from 'vitest';
 import { serve } from '../support/server.js';
-import { failureOf, job, reply, serveRaw, testHydra, textOf } from './support.js';
+import { eventually, failureOf, job, reply, serveRaw, stopTimeouts, testHydra, textOf } from './support.js';
 
 const stalled = () =>
   serveRaw((socket) => socket.write('HTTP/1.1 200 OK\r\nContent-Length: 99\r\nX-A: 1\r\n\r\nfirst'));
@@ -18,7 +18,7 @@ test('gives the headers before the body has arrived, and break frees the connect
     expect(`${chunk}`).toBe('first');
     break;
   }
-  await vi.waitFor(() => expect(server.sockets.size).toBe(0));
+  await eventually(() => expect(server.sockets.size).toBe(0));
   expect(hydra.stats()).toMatchObject({ count: 1, failures: 0 });
 });
 
@@ -28,7 +28,7 @@ test.each(['cancel', 'signal'])('%s ends a read that is waiting', async (way) =>
   const stream = await testHydra().stream(server.url, { signal: controller.signal });
   setTimeout(() => (way === 'cancel' ? stream.cancel() : controller.abort()), 20);
   expect(await failureOf(textOf(stream.body))).toMatchObject({ code: 'ABORTED' });
-  await vi.waitFor(() => expect(server.sockets.size).toBe(0));
+  await eventually(() => expect(server.sockets.size).toBe(0));
 });
 
 test.each([false, true])('a reader that pauses holds the server back, with no size limit (gzip: %s)', async (gzip) => {
@@ -53,14 +53,17 @@ test.each([false, true])('a reader that pauses holds the server back, with no si
 
 test('the timeout is for silence from the server, not for a slow reader', async () => {
   const { url } = await serve((_, response) => response.end(Buffer.alloc(300_000)));
+  stopTimeouts();
   const hydra = testHydra({ timeout: 400 });
   let size = 0;
   for await (const chunk of (await hydra.stream(url)).body) {
-    if (size === 0) await sleep(500);
+    if (size === 0) vi.advanceTimersByTime(500);
     size += chunk.length;
   }
   expect(size).toBe(300_000);
-  await expect(textOf((await hydra.stream((await stalled()).url)).body)).rejects.toThrow(TimeoutError);
+  const failure = failureOf(textOf((await hydra.stream((await stalled()).url)).body));
+  await vi.advanceTimersByTimeAsync(400);
+  expect(await failure).toBeInstanceOf(TimeoutError);
 });
 
 test.each([

@@ -5,8 +5,9 @@ import { createServer as createHttpsServer } from 'node:https';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { HttpError, Hydra } from 'soap-hydra';
-import { onTestFinished } from 'vitest';
+import { onTestFinished, vi } from 'vitest';
 
 export const fixture = (name: string) => new URL(`../../fixtures/hydra/${name}`, import.meta.url);
 export const pem = (name: string) => readFileSync(fixture(`tls/${name}`));
@@ -88,6 +89,30 @@ export function gate() {
     open = resolve;
   });
   return { open, opened };
+}
+
+/** Repeats a check until it holds. Unlike `vi.waitFor`, it allows for a slow machine and moves no fake clock. */
+export async function eventually(check: () => unknown) {
+  for (let tries = 0; tries < 5000; tries += 1) {
+    try {
+      return check();
+    } catch {
+      await sleep(4);
+    }
+  }
+  return check();
+}
+
+/** Only the clock by which connections age stands still, so that their reuse does not depend on how fast a test runs. */
+export function stopClock() {
+  vi.useFakeTimers({ toFake: ['performance'] });
+  onTestFinished(() => void vi.useRealTimers());
+}
+
+/** Timeouts fire only when the test moves the clock. */
+export function stopTimeouts() {
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+  onTestFinished(() => void vi.useRealTimers());
 }
 
 export const range = (length: number) => Array.from({ length }, (_, index) => index);

@@ -1,7 +1,7 @@
 import { createPrivateKey, X509Certificate } from 'node:crypto';
 import { inspect } from 'node:util';
 import { expect, test } from 'vitest';
-import { failureOf, pem, range, serveTls, testHydra } from './support.js';
+import { failureOf, pem, range, serveTls, stopClock, testHydra } from './support.js';
 
 const ca = pem('ca.pem');
 const alice = { cert: pem('alice.pem'), key: pem('alice.key') };
@@ -40,6 +40,7 @@ test('a connection that was not verified is never lent to a call that verifies',
 });
 
 test('client certificates, PEM and PFX, keep to their own connections on one hydra', async () => {
+  stopClock();
   const server = await asking();
   const hydra = testHydra({ tls: { ca, ...alice } });
   const encrypted = { ...alice, key: pem('alice-encrypted.key'), passphrase: 'test-only' };

@@ -13,14 +13,14 @@ describe.each([
   ['Redis', startRedis, (address) => new KeyvRedis(address), (store) => store.disconnect(true)],
   ['memcached', startMemcached, (address) => new KeyvMemcache(address), (store) => store.client.close()],
 ])('%s', (_, start, connect, disconnect) => {
-  async function setUp() {
+  async function setUp(storeTimeout = 60_000) {
     const { address, stop } = await start();
     onTestFinished(stop);
     const logger = memoryLogger();
     const newHydra = () => {
       const store = connect(address);
       onTestFinished(() => disconnect(store));
-      return testHydra({ logger, cache: { store: new Keyv({ store }) } });
+      return testHydra({ logger, cache: { store: new Keyv({ store }), storeTimeout } });
     };
     return { ...(await serve((_, response) => response.end(EVERY_BYTE))), newHydra, logger, stop };
   }
@@ -49,7 +49,7 @@ describe.each([
   });
 
   test('going down means misses and a warning', async () => {
-    const { url, newHydra, logger, stop } = await setUp();
+    const { url, newHydra, logger, stop } = await setUp(1000);
     const hydra = newHydra();
     await hydra.get(url);
     await stop();

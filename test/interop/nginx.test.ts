@@ -2,8 +2,8 @@ import { writeFile } from 'node:fs/promises';
 import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { expect, onTestFinished, test } from 'vitest';
-import { listen, range, scratchFolder, testHydra } from '../hydra/support.js';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { listen, range, scratchFolder, stopClock, testHydra } from '../hydra/support.js';
 import { freePort, need, startProgram } from '../support/programs.js';
 
 const ONE_WAY = 25;
@@ -35,15 +35,30 @@ function distant(port: number) {
   );
 }
 
+/** Lets the hydra's clock follow real time but skip stalls, and gives a wait by that clock, which is never late. */
+function steadyClock() {
+  stopClock();
+  let last = Date.now();
+  const ticker = setInterval(() => {
+    vi.advanceTimersByTime(Math.min(Math.max(Date.now() - last, 0), 10));
+    last = Date.now();
+  }, 2);
+  onTestFinished(() => clearInterval(ticker));
+  return async (milliseconds: number) => {
+    for (const end = performance.now() + milliseconds; performance.now() < end; ) await sleep(2);
+  };
+}
+
 test('polling a server with an unannounced idle limit of 1 s fails at most the first call that meets it', async () => {
   const { url } = await distant(await startNginx('keepalive_timeout 1s;'));
+  const wait = steadyClock();
   // Each hydra learns for itself. Between them they poll at every pause that lands near the server's goodbye.
   const poll = async (pause: number) => {
     const hydra = testHydra();
     const failures = [];
     for (const _ of range(8)) {
       await hydra.post(url, { body: 'poll' }).catch(({ code }) => failures.push(code));
-      await sleep(pause);
+      await wait(pause);
     }
     return failures;
   };

@@ -22,7 +22,7 @@ async function origins() {
 
 async function expectPassage(proxy, urls) {
   for (const url of urls) {
-    const hydra = testHydra({ proxy, tls, retry: false, timeout: 15_000 });
+    const hydra = testHydra({ proxy, tls, retry: false });
     const size = async (body) => (await hydra.post(url, { body })).text();
     expect(await size(Buffer.alloc(300_000))).toBe('300000 undefined');
     expect(await Promise.all(range(4).map(() => size('ab')))).toEqual(Array(4).fill('2 undefined'));

@@ -15,7 +15,8 @@ import {
   ValidationError,
   xs,
 } from 'soap-hydra';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
+import { eventually, stopTimeouts } from '../hydra/support.js';
 import { serve } from '../support/server.js';
 import { answering, collect, envelope, failure, fault, NS, wrapped } from '../support/soap.js';
 
@@ -47,6 +48,7 @@ test('yields a record while the reply is still open, and break frees the connect
 });
 
 test('a slow consumer holds the server back, and does not time out', async () => {
+  stopTimeouts();
   let sent = 0;
   const block = rows(2000);
   const records = await streaming(
@@ -57,27 +59,35 @@ test('a slow consumer holds the server back, and does not time out', async () =>
     { timeout: 500 },
   );
   await records.next();
-  await sleep(800);
+  vi.advanceTimersByTime(800);
+  await sleep(300);
   expect(sent).toBeLessThan(1000);
   for (let n = 1; n < 20_000; n += 1) if ((await records.next()).value !== n % 2000) expect.fail(`record ${n}`);
   await records.return();
 });
 
+test('silence throws after the whole records', async () => {
+  stopTimeouts();
+  const seen = [];
+  const records = await streaming((response) => response.write(HEAD + rows(2)), { timeout: 500 });
+  const failed = failure(collect(records, seen));
+  await eventually(() => expect(seen).toEqual([0, 1]));
+  await vi.advanceTimersByTimeAsync(500);
+  expect(await failed).toBeInstanceOf(TimeoutError);
+  expect([seen, (await failed).request.operation]).toEqual([[0, 1], 'List']);
+});
+
 test.each([
-  ['silence', () => {}, TimeoutError],
   ['a dropped connection', (response) => setTimeout(() => response.destroy(), 50), TransportError],
   ['XML that stops', (response) => response.end('<Row><Id>2</Id>'), ParseError],
   ['a wrong end tag', (response) => response.end('<Row><Id>2</Id></Other>'), ParseError],
   ['a bad value', (response) => response.end(`<Row><Id>x</Id></Row>${TAIL}`), MappingError],
 ])('%s throws after the whole records', async (_, finish, errorClass) => {
   const seen = [];
-  const records = await streaming(
-    (response) => {
-      response.write(HEAD + rows(2));
-      finish(response);
-    },
-    { timeout: 500 },
-  );
+  const records = await streaming((response) => {
+    response.write(HEAD + rows(2));
+    finish(response);
+  });
   const error = await failure(collect(records, seen));
   expect(error).toBeInstanceOf(errorClass);
   expect([seen, error.request.operation]).toEqual([[0, 1], 'List']);

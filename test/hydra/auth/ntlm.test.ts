@@ -4,7 +4,7 @@ import { Readable } from 'node:stream';
 import { expect, test } from 'vitest';
 import { md4 } from '../../../src/hydra/messages/credentials/md4.js';
 import { authenticateMessage } from '../../../src/hydra/messages/credentials/ntlm.js';
-import { failureOf, listen, pem, range, serveTls, testHydra, textOf } from '../support.js';
+import { failureOf, listen, pem, range, serveTls, stopClock, testHydra, textOf } from '../support.js';
 import { bindingServer, CHALLENGE, fieldOf, login } from './windows.js';
 
 test.each([
@@ -26,6 +26,7 @@ test.each([{ username: 'User', domain: 'Domain' }, { username: 'Domain\\User' }]
 );
 
 test('two users and a stranger on one hydra never share a connection, and each shakes hands once', async () => {
+  stopClock();
   const answers = [];
   const { url } = await listen(createServer(bindingServer({ answers })));
   const hydra = testHydra();
