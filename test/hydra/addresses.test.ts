@@ -61,6 +61,7 @@ describe('lookup', () => {
     [() => Promise.reject(Object.assign(new Error('unknown'), { code: 'ENOTFOUND' })), { code: 'ENOTFOUND' }],
     [giving(), { code: 'ENOTFOUND' }],
     [giving('a.test'), { name: 'ValidationError', path: 'lookup' }],
+    [() => Promise.reject(), { name: 'TransportError', message: expect.stringContaining('lookup function failed') }],
     [() => {}, { code: 'ETIMEDOUT' }],
   ])('that fails or stalls gives a typed error (%#)', async (lookup, error) => {
     const hydra = testHydra({ lookup, proxy: false, connectTimeout: 20, retry: false });

@@ -9,7 +9,17 @@ import { proxyFor } from '../../src/hydra/network/proxy/choose.js';
 import { freePort } from '../support/programs.js';
 import { serve } from '../support/server.js';
 import { CHALLENGE } from './auth/windows.js';
-import { failureOf, listen, memoryLogger, pem, serveRaw, serveTls, testHydra } from './support.js';
+import {
+  eventually,
+  failureOf,
+  listen,
+  memoryLogger,
+  pem,
+  serveRaw,
+  serveTls,
+  stopClock,
+  testHydra,
+} from './support.js';
 
 afterEach(() => vi.unstubAllEnvs());
 
@@ -18,7 +28,7 @@ const CREDENTIALS = `Basic ${btoa('al:p@ss%')}`;
 const leak = (request, response) => response.end(`direct ${request.headers['proxy-authorization']}`);
 
 /** Answers whole requests itself, and opens tunnels to loopback. */
-async function startProxy(secure = false) {
+async function startProxy(secure = false, head = 'HTTP/1.0 200 Connection established\r\n\r\n') {
   const seen = [];
   const note = ({ method, url, headers }) => seen.push([method, url, headers['proxy-authorization']]);
   const server = secure ? createSecureServer({ cert: pem('server.pem'), key: pem('server.key') }) : createServer();
@@ -26,7 +36,7 @@ async function startProxy(secure = false) {
   server.on('connect', (request, socket) => {
     note(request);
     const upstream = connect(Number(request.url.split(':')[1]), '127.0.0.1', () => {
-      socket.write('HTTP/1.0 200 Connection established\r\n\r\n');
+      socket.write(head);
       socket.pipe(upstream).pipe(socket);
     });
     upstream.on('error', () => socket.destroy());
@@ -49,6 +59,7 @@ test.each([
   ['https', true],
   ['http', false],
 ])('tunnels %s (TLS to the proxy: %s), and keeps the tunnel and the credentials', async (scheme, secure) => {
+  stopClock();
   const { url: proxyUrl, seen } = await startProxy(secure);
   const { url } = await (scheme === 'https' ? serveTls(leak) : serve(leak));
   const proxy = { url: proxyUrl, username: 'al', password: 'p@ss%', tls: { ca }, tunnel: scheme === 'http' };
@@ -56,6 +67,16 @@ test.each([
   expect([(await hydra.get(url)).text(), (await hydra.get(url)).text()]).toEqual(Array(2).fill('direct undefined'));
   expect(seen).toEqual([['CONNECT', new URL(url).host, CREDENTIALS]]);
 });
+
+test.each(['HTTP/1.0 200 OK\n\n', 'HTTP/1.1 200 OK\r\nVia: a\r\n b\r\n\r\n'])(
+  'takes a tunnel after %j',
+  async (head) => {
+    const hydra = testHydra({ proxy: { url: (await startProxy(false, head)).url, tunnel: true }, tls: { ca } });
+    for (const { url } of [await serve(leak), await serveTls(leak)]) {
+      expect((await hydra.get(url)).text()).toBe('direct undefined');
+    }
+  },
+);
 
 test('verifies the server inside the tunnel', async () => {
   const { url } = await serveTls(leak, { name: 'elsewhere' });
@@ -80,7 +101,7 @@ test('says when the proxy is at fault, without its password', async () => {
   ]);
   expect(inspect(errors)).not.toContain('hunter2');
   expect(refusing.connections()).toBe(1);
-  await vi.waitFor(() => expect(refusing.sockets.size + silent.sockets.size).toBe(0));
+  await eventually(() => expect(refusing.sockets.size + silent.sockets.size).toBe(0));
 });
 
 test('follows the environment unless an option says otherwise', async () => {
@@ -125,6 +146,11 @@ test.each([
 
 test('refuses a kind of proxy that it does not speak', () => {
   expect(() => proxyFor(targetOf('http://a.test'), 'socks4://proxy.test', {})).toThrow(/proxy: .*socks5/);
+});
+
+test.each(['username', 'password'])('refuses a %s that SOCKS5 cannot carry', (field) => {
+  const proxy = { url: 'socks5://al:pw@proxy.test', [field]: 'é'.repeat(128) };
+  expect(() => proxyFor(targetOf('http://a.test'), proxy, {})).toThrow(/proxy: .*over 255 bytes/);
 });
 
 test("names proxy.tls, not tls, when the proxy's own certificate is not trusted", async () => {

@@ -11,11 +11,16 @@ export interface Tolerance {
   writeFailure: Error | undefined;
 }
 
+/** A proxy's socket is adjusted for each CONNECT, and again for the requests in its tunnel. */
+const adjusted = new WeakMap<Socket, Tolerance>();
+
 /**
  * Adjusts one of our own sockets. Some servers match header names by case, and undici writes four in lower case.
  * Some write heads that undici refuses. Some answer an upload early and hang up, and Node would drop that answer.
  */
 export function tolerateOldServers(socket: Socket): Tolerance {
+  const known = adjusted.get(socket);
+  if (known) return known;
   const write = socket.write.bind(socket) as (data: unknown, encoding: unknown, callback: unknown) => boolean;
   const read = socket.read.bind(socket) as (size?: number) => Buffer | null;
   const writeOne = socket._write.bind(socket);
@@ -63,6 +68,7 @@ export function tolerateOldServers(socket: Socket): Tolerance {
   socket._write = (chunk, encoding, done) => writeOne(chunk, encoding, keepReading(done));
   if (writeMany) socket._writev = (chunks, done) => writeMany(chunks, keepReading(done));
 
+  adjusted.set(socket, tolerance);
   return tolerance;
 }
 

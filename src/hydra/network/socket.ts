@@ -41,6 +41,9 @@ export async function addressesOf(hostname: string, lookup: LookupFunction = dns
     const options = { all: true, hints: process.platform === 'win32' ? 0 : dns.ADDRCONFIG };
     const returned: unknown = lookup(hostname, options, (error, found) => (error ? reject(error) : resolve(found)));
     if (isThenable(returned)) returned.then((found) => void (found && resolve(found)), reject);
+  }).catch((error) => {
+    // Undici takes a failure without a reason for a success.
+    throw error || new Error(`the lookup function failed for ${hostname}`);
   });
   const addresses = [answer].flat().map((each) => String((each as dns.LookupAddress | undefined)?.address ?? each));
   const [first] = addresses;

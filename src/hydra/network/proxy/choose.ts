@@ -49,6 +49,10 @@ function serverOf(proxy: Exclude<RequestOptions['proxy'], false | undefined>, pa
   const target = socks && !/:\d+\/?\s*$/.test(address) ? { ...parsed, port: SOCKS_PORT } : parsed;
   const user = username ?? target.auth?.username;
   const login = user === undefined ? undefined : { username: user, password: password ?? target.auth?.password ?? '' };
+  // The package socks would throw from within a socket's listener, which ends the process.
+  if (socks && login && Math.max(Buffer.byteLength(login.username), Buffer.byteLength(login.password)) > 255) {
+    throw new ValidationError('has a user name or password of over 255 bytes, which SOCKS5 cannot carry', { path });
+  }
   return { ...settings, target, socks, login };
 }
 

@@ -5,6 +5,7 @@ import { challengesOf } from '../../messages/credentials/challenges.js';
 import type { ResponseHeaders } from '../../messages/headers.js';
 import type { Target } from '../../messages/target.js';
 import type { ResponseHead } from '../../messages/wire.js';
+import { tolerateOldServers } from '../old-servers.js';
 import type { Dial } from '../socket.js';
 import { proxyAnswer } from './failure.js';
 import type { Leg, ProxyLogin } from './login.js';
@@ -39,7 +40,7 @@ function sendConnect(socket: Socket, proxy: Target, path: string, authorization:
   if (authorization !== undefined) headers.push('Proxy-Authorization', authorization);
   return new Promise<ResponseHead>((resolve, reject) => {
     const handler: Dispatcher.DispatchHandler = {
-      onRequestStart() {},
+      onRequestStart: () => tolerateOldServers(socket).beginRequest(),
       onRequestUpgrade: (_, status, headers) => resolve({ status, headers }),
       onResponseError: (_, error) => reject(error),
     };
