@@ -99,11 +99,18 @@ describe('an idle connection', () => {
     expect(await server.poll(0, 950, 950)).toEqual([200, 200, 200]);
   });
 
+  test('that was dropped without a word does not raise the limit by seeming open', async () => {
+    const server = await serveUntilIdle(950);
+    expect(await server.poll(0, 950, 0, 2500)).toEqual([200, 'ECONNRESET', 200, 200]);
+    await eventually(() => expect(server.sockets.size).toBe(1));
+    expect(await server.poll(950, 950)).toEqual([200, 200]);
+  });
+
   test('is used again once a limit has proved to be a mistake', async () => {
     const server = await serveUntilIdle(60);
     expect(await server.poll(0, 60, 0)).toEqual([200, 'ECONNRESET', 200]);
     server.limit = Number.POSITIVE_INFINITY;
-    await server.poll(250);
+    await server.poll(3_600_000);
     await eventually(() => expect(server.sockets.size).toBe(1));
     const before = server.connections();
     await server.poll(100);

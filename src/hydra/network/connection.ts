@@ -180,9 +180,10 @@ export class Connection implements HeldConnection {
     this.#receiving = false;
     this.#tolerance = tolerateOldServers(socket);
     const noteGoodbye = (error?: NodeJS.ErrnoException) => {
-      const wasIdle = !this.#receiving && this.requests > (this.#idleUntil === undefined ? 0 : 1);
+      const onRequest = this.#idleUntil !== undefined;
+      const wasIdle = !this.#receiving && this.requests > (onRequest ? 1 : 0);
       if (!wasIdle || this.socket !== socket || (error && error.code !== 'ECONNRESET')) return;
-      this.way.keepAlive.hungUp((this.#idleUntil ?? performance.now()) - this.#idleSince);
+      this.way.keepAlive.hungUp((this.#idleUntil ?? performance.now()) - this.#idleSince, onRequest);
     };
     socket.on('end', noteGoodbye).on('error', noteGoodbye);
     socket.once('close', () => {

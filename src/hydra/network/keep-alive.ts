@@ -4,6 +4,8 @@ import type { ResponseHeaders } from '../messages/headers.js';
 export const DEFAULT_IDLE = 4000;
 /** Where connections have been reused, one that ends sooner than this was not ended for being idle. */
 const SHORTEST_LIMIT = 50;
+/** How long a limit that cost a request stands untested. A firewall drops a connection without a word until it is used. */
+const LOSS_REMEMBERED = 60 * 60 * 1000;
 
 /**
  * What one peer has shown of how long it keeps an idle connection. A request that crosses its goodbye on the wire can
@@ -17,6 +19,7 @@ export class KeepAlive {
   /** The shortest idle time after which it has hung up. */
   limit = Number.POSITIVE_INFINITY;
   #reused = false;
+  #provenUntil = 0;
   #roundTrip = Number.POSITIVE_INFINITY;
 
   /** Milliseconds for which an idle connection is safe to use. */
@@ -31,12 +34,18 @@ export class KeepAlive {
     return this.limit * 2 + 100;
   }
 
+  /** Whether a connection that stays open would show anything. */
+  get wantsTrial(): boolean {
+    return !this.onTrial && this.trial <= DEFAULT_IDLE && performance.now() >= this.#provenUntil;
+  }
+
   answered(after: number, reused: boolean): void {
     this.#reused ||= reused;
     if (after < this.#roundTrip) this.#roundTrip = after;
   }
 
-  hungUp(idle: number): void {
+  hungUp(idle: number, onRequest: boolean): void {
+    if (onRequest && idle >= SHORTEST_LIMIT) this.#provenUntil = performance.now() + LOSS_REMEMBERED;
     if (idle < this.limit && !(this.#reused && idle < SHORTEST_LIMIT)) this.limit = idle;
   }
 }

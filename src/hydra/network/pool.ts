@@ -1,6 +1,5 @@
 import { Connection } from './connection.js';
 import type { Way } from './dial.js';
-import { DEFAULT_IDLE } from './keep-alive.js';
 
 /** The connections that are interchangeable: same origin, proxy, TLS settings and authenticated user. */
 export class Pool {
@@ -45,7 +44,7 @@ export class Pool {
     const { keepAlive } = this.way;
     const { trial } = keepAlive;
     const { socket } = connection;
-    if (keepAlive.onTrial || trial > DEFAULT_IDLE || !socket || socket.destroyed) {
+    if (!keepAlive.wantsTrial || !socket || socket.destroyed) {
       void connection.close();
       return;
     }
