@@ -54,6 +54,6 @@ export function identityOf({ identity }: Pick<Plugin, 'identity'>): string | und
 }
 
 function valuesIn({ headers, xml }: OutgoingMessage): string[] {
-  const words = xml.replace(MARKUP, ' ').match(/[^\s<>"'/]+/g) ?? [];
+  const words: string[] = xml.replace(MARKUP, ' ').match(/[^\s<>"'/]+/g) ?? [];
   return words.concat(Object.entries(headers).map(String));
 }

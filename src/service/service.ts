@@ -35,8 +35,7 @@ export abstract class Service<Options extends MessageOptions<unknown>> {
     checkMessageOptions(own);
     const merged = mergeOptions(this.#options, own);
     this.#warnOfStrayCredentials(merged);
-    const inherited = this.#options.plugins;
-    return inherited && own.plugins ? { ...merged, plugins: [...inherited, ...own.plugins] } : merged;
+    return own.plugins ? { ...merged, plugins: [...(this.#options.plugins ?? []), ...own.plugins] } : merged;
   }
 
   /** Other clients take credentials by these names. It is no error, since a subclass may pass its own options on. */

@@ -184,6 +184,15 @@ describe('the cache', () => {
 
   const down = () => Promise.reject(new Error('cannot reach redis://al:hunter2@cache.test'));
   const silent = () => new Promise(() => {});
+  test.each([() => JSON.parse(''), async () => JSON.parse('')])(
+    'a store whose `on` fails still works (%#)',
+    async (on) => {
+      const logger = memoryLogger();
+      const { get } = numbering({ logger, cache: { store: Object.assign(new Map(), { on }) } });
+      expect([await get(), await get(), logger.lines.length]).toEqual(['1', '1', 1]);
+    },
+  );
+
   test.each([
     ['rejects', { get: down, set: down }],
     ['is silent', { get: silent, set: silent }],

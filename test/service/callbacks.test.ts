@@ -144,6 +144,14 @@ describe('a call is fixed when it is made', () => {
     expect(requests.map(({ text }) => /(\d)<\/Try>/.exec(text)[1])).toEqual(['1', '2']);
   });
 
+  test('so that a stream cannot pass by a plugin that was in its list', async () => {
+    const { service } = await answering(wrapped('<V>1</V>'));
+    const plugins = [{ ingress: refuse }];
+    const stream = service.stream('Op', {}, 'V', xs.int, { plugins });
+    plugins.pop();
+    expect(await failure(collect(stream))).toMatchObject({ name: 'ValidationError', path: 'plugins' });
+  });
+
   test('a stream too, which fails only when it is read', async () => {
     const { service, requests } = await answering(wrapped(''));
     const body = { Tenant: 'a' };

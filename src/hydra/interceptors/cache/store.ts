@@ -1,5 +1,5 @@
 import { isThenable } from '../../../common/awaitable.js';
-import { type Logger, messageOf, warn } from '../../../common/logging.js';
+import { type Logger, messageOf, notify, warn } from '../../../common/logging.js';
 import { redactUrl } from '../../../common/secrets.js';
 import { startTimer, type Timer } from '../../../common/timers.js';
 import { isFields } from '../../messages/fields.js';
@@ -54,7 +54,7 @@ export class Cache {
   ) {
     this.ttl = Math.min(Math.ceil(ttl), LONGEST_TTL);
     this.#timeout = storeTimeout;
-    this.#health = healthByStore.get(store) ?? new StoreHealth(store);
+    this.#health = healthByStore.get(store) ?? new StoreHealth(store, options.logger);
     this.#health.logger = options.logger;
     healthByStore.set(store, this.#health);
   }
@@ -114,9 +114,12 @@ class StoreHealth {
   restsUntil = 0;
   #quietUntil = 0;
 
-  constructor(store: CacheStore & { on?(event: 'error', listener: (error: unknown) => void): unknown }) {
+  constructor(
+    store: CacheStore & { on?(event: 'error', listener: (error: unknown) => void): unknown },
+    logger: Logger | undefined,
+  ) {
     // Keyv does not throw. It emits the error and carries on.
-    store.on?.('error', (error) => this.report(error));
+    notify('store.on', () => store.on?.('error', (error) => this.report(error)), undefined, logger);
   }
 
   report(error: unknown): void {
