@@ -112,6 +112,17 @@ describe('a spelling', () => {
     await expect((await typeWith(content)).read(reply)).rejects.toThrow('emptyAsNull');
   });
 
+  test("of an empty attribute does not make its element's content null", async () => {
+    const attributes = '<attribute name="id" type="int"/><attribute name="unit"/>';
+    const types = `<complexType name="Row">${attributes}</complexType>
+      <complexType name="Sum"><simpleContent><extension base="decimal">${attributes}</extension></simpleContent></complexType>`;
+    const { read } = await typeWith(sequence('sum:t:Sum*', 'row:t:Row'), types, { options: { emptyAsNull: true } });
+    expect(await read('<sum id="">12.5</sum><sum id=""/><row id=" " unit="kg"/>')).toEqual({
+      sum: [{ '#text': '12.5' }, null],
+      row: { '@unit': 'kg' },
+    });
+  });
+
   test('that xsi:type gives another encoding is decoded by that', async () => {
     const { read } = await typeWith(sequence('s?', 'b:base64Binary?'));
     const reply = '<s xsi:type="xs:base64Binary">VHJvbXPDuA==</s><b xsi:type="xs:hexBinary">01FF</b>';

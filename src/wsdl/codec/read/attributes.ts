@@ -2,6 +2,7 @@ import { Misfit, within } from '../../../mapping/misfit.js';
 import { isData } from '../../../mapping/plain.js';
 import type { FlatTree } from '../../../xml/tree/flat.js';
 import { elementAt, type XmlName } from '../../../xml/tree/tree.js';
+import { trimSpace } from '../../../xml/values/values.js';
 import { type AttributeField, type Layout, OTHER_ATTRIBUTES_KEY, UNCHECKED_KEY } from '../../schema/layout.js';
 import type { ComplexType } from '../../schema/model.js';
 import type { Schema } from '../../schema/schema.js';
@@ -15,6 +16,7 @@ export class AttributeReader {
   readonly #layout: Layout;
   readonly #readers: readonly (readonly [AttributeField, ReadText])[];
   readonly #exact: boolean;
+  readonly #emptyAsNull: boolean;
   readonly #hasNamesake = (name: XmlName): boolean =>
     this.#layout.attributes.some(({ localName }) => localName === name.localName);
 
@@ -25,6 +27,7 @@ export class AttributeReader {
       textReader(field.attribute.type, schema, style, style.conversions.ofField(type, field.key)),
     ]);
     this.#exact = style.exact;
+    this.#emptyAsNull = style.emptyAsNull;
   }
 
   read(tree: FlatTree, node: number, scope: DecodingScope, result: Result): void {
@@ -38,6 +41,8 @@ export class AttributeReader {
         if (text !== undefined) result[key] = read(text, scope, tree.bindings(node));
         else if (this.#exact && attribute.use === 'required') result[UNCHECKED_KEY] = true;
       } catch (error) {
+        // Further out, the blank would be taken for the element's own, and all that it holds for null.
+        if (error instanceof Misfit && this.#emptyAsNull && trimSpace(text ?? '') === '') continue;
         if (error instanceof Misfit) error.at(key, text ?? '', elementAt(tree, node));
         throw within(error, key);
       }
