@@ -49,6 +49,12 @@ test('each list of a repeated element names its items for itself, in a reply of 
   expect(warnings).toEqual([]);
 });
 
+test('items that only their array gives a type are read by it, in a reply of many pieces', async () => {
+  const { client, answer } = await typeWith(sequence('a:enc:Array'));
+  answer(`<t:Op><a enc:arrayType="xs:boolean[5000]">${'<i>false</i>'.repeat(5000)}</a></t:Op>`);
+  expect(await collect(client.invokeStream('Op', { a: [] }, 'a'))).toEqual(new Array(5000).fill(false));
+});
+
 describe('a stream does not pass for empty or whole', () => {
   test.each([
     ['tags/tag', '<t:Other><tags><tag>a</tag></tags></t:Other>', 'holds <Other>, where the WSDL has <Op>'],

@@ -59,7 +59,7 @@ export class ReplyReader {
     const take: ReadIn<unknown[]> = (tree, node, scope) => {
       if (latest?.[0] !== scope) latest = [scope, this.#scope(scope, NOT_STREAMED)];
       latest[1].shared?.clear();
-      return reader.take(tree, node as number, latest[1], watcher.firsts.has(elementAt(tree, node as number)));
+      return reader.take(tree, node as number, latest[1], watcher.firsts.get(elementAt(tree, node as number)));
     };
     const watcher = new RouteWatcher(route, this.#outputName !== undefined, schema, {
       checkOutput: (element, scope) =>

@@ -129,3 +129,14 @@ test('an array goes back with the dimensions that it came with, though the WSDL 
   expect(await write(output)).toContain('arrayType="xsd:int[2,1]"');
   await expect(write({ v: [[1], 2] })).rejects.toThrow('Op.v[1]: Expected an array');
 });
+
+test.each([
+  ['enc:Array', 'xs:decimal', '1.50', '<item xsi:type="xsd:decimal">1.50</item>'],
+  ['enc:Array', 't:N', '<n>1</n>', '<item xsi:type="tns:N"><n xsi:type="xsd:long">1</n></item>'],
+  ['anyType', 'o:New', '<n>1</n>', '<item xsi:type="ns1:New"><n>1</n></item>'],
+  ['anyType', 'xs:long', '1', 'arrayType="xsd:long[1]"><item xsi:type="xsd:long">1</item>'],
+])('an item under %s keeps the type %s that only its array names', async (declared, type, content, sent) => {
+  const others = `<complexType name="N">${sequence('n:long')}</complexType>`;
+  const { read, write } = await exact(sequence(`a:${declared}`), others, { use: 'encoded' });
+  expect(await write(await read(`<a enc:arrayType="${type}[1]"><i>${content}</i></a>`))).toContain(sent);
+});

@@ -45,9 +45,11 @@ export class AnyReader {
     this.#readNillable = decoder.reader({ type: ANY_TYPE });
   }
 
-  readonly read: Read = (tree, node, scope) => {
+  readonly read: Read = (tree, node, scope) => this.readAs(xsiTypeOf(tree, node), tree, node, scope);
+
+  /** `name` is the type that the element has, by its own word or by that of the array around it. */
+  readAs(name: QName | undefined, tree: FlatTree, node: number, scope: DecodingScope): unknown {
     const { schema, style } = this.#decoder;
-    const name = xsiTypeOf(tree, node);
     if (name && style.maps && isApacheMap(name)) return this.readMap(tree, node, scope);
     const type = name && typeNamed(name, schema);
     if (type?.kind === 'complex')
@@ -80,7 +82,7 @@ export class AnyReader {
       recall(reader, tree, node, scope) ??
       this.#addMembers(remember(reader, tree, node, scope, label ? { [TYPE_KEY]: label } : {}), tree, node, scope)
     );
-  };
+  }
 
   /** Reads an `apachesoap:Map`. */
   readonly readMap: Read = (tree, node, scope) => {
@@ -127,7 +129,7 @@ export class AnyReader {
     const items: unknown[] = [];
     const box = { [TYPE_KEY]: labelOf(isAnnounced ? announced : type.name, schema), [TEXT_KEY]: items };
     remember(this, tree, node, scope, box);
-    arrayReader(type, this.#decoder)(tree, node, scope, items);
+    arrayReader(type, this.#decoder, isAnnounced)(tree, node, scope, items);
     return box;
   }
 

@@ -4,11 +4,11 @@ import { Misfit } from '../../../mapping/misfit.js';
 import type { FlatTree } from '../../../xml/tree/flat.js';
 import { elementAt } from '../../../xml/tree/tree.js';
 import type { QName } from '../../../xml/values/names.js';
-import { ANY_TYPE, type ArrayType, MAX_DIMENSIONS } from '../../schema/model.js';
+import { ANY_TYPE, type ArrayType, MAX_DIMENSIONS, type Name } from '../../schema/model.js';
 import { typeNamed } from '../values/forms.js';
 import type { Decoder } from './decoder.js';
 import { checkForText } from './dropped.js';
-import { type DecodingScope, located, recall, remember, resolveName } from './reading.js';
+import { type DecodingScope, located, type Read, recall, remember, resolveName } from './reading.js';
 
 /** What an array says of itself. `xsd:int[][2,3]` has the ranks `[]` and the sizes 2 and 3. */
 export interface Announcement {
@@ -20,19 +20,17 @@ export interface Announcement {
 /** With `items`, it fills that array, and whether the element is shared is the caller's concern. */
 export type ReadArray = (tree: FlatTree, node: number, scope: DecodingScope, items?: unknown[]) => unknown;
 
-export function arrayReader({ item, dimensions = 1 }: ArrayType, decoder: Decoder): ReadArray {
-  const readItem = decoder.reader({ type: item });
+/** `isLabelled` says that the output names the type of the items, so that each need not. */
+export function arrayReader({ item, dimensions = 1 }: ArrayType, decoder: Decoder, isLabelled = false): ReadArray {
   const read: ReadArray = (tree, node, scope, given) => {
     const earlier = given ? undefined : recall(read, tree, node, scope);
     if (earlier) return earlier;
     const items = given ?? remember(read, tree, node, scope, [] as unknown[]);
     const announced = announcementOf(tree, node);
-    // Where the schema says nothing of the items, the array itself may.
-    const type = item === ANY_TYPE && !announced.ranks && announced.item && typeNamed(announced.item, decoder.schema);
-    const readUntyped = type ? decoder.reader({ type: type.name }) : undefined;
+    const readItem = itemReader(item, announced, decoder, isLabelled);
     for (const { index: child } of itemsOf(elementAt(tree, node))) {
       try {
-        items.push((readUntyped && tree.xsi(child, 'type') === undefined ? readUntyped : readItem)(tree, child, scope));
+        items.push(readItem(tree, child, scope));
       } catch (error) {
         throw located(error, tree, child, items.length);
       }
@@ -44,6 +42,20 @@ export function arrayReader({ item, dimensions = 1 }: ArrayType, decoder: Decode
     return items;
   };
   return read;
+}
+
+/** Reads the items of one array. Where the schema says nothing of them, the array itself may. */
+export function itemReader(item: Name, announced: Announcement, decoder: Decoder, isLabelled = false): Read {
+  const readItem = decoder.reader({ type: item });
+  const name = item === ANY_TYPE && !announced.ranks ? announced.item : undefined;
+  const type = name && typeNamed(name, decoder.schema);
+  if (!name || type?.kind === 'any') return readItem;
+  const readUntyped: Read =
+    decoder.style.exact && !(type && isLabelled)
+      ? (tree, node, scope) =>
+          tree.isNil(node) ? readItem(tree, node, scope) : decoder.any.readAs(name, tree, node, scope)
+      : decoder.reader({ type: type?.name ?? item });
+  return (tree, node, scope) => (tree.xsi(node, 'type') === undefined ? readUntyped : readItem)(tree, node, scope);
 }
 
 export function announcementOf(tree: FlatTree, node: number): Announcement {

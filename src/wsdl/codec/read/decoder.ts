@@ -34,13 +34,13 @@ import { converted } from './text.js';
 export class Decoder {
   readonly #reads = new Map<Name, Read>();
   readonly #complexReaders = new Map<ComplexType, ComplexReader>();
-  readonly #any: AnyReader;
+  readonly any: AnyReader;
 
   constructor(
     readonly schema: Schema,
     readonly style: Style,
   ) {
-    this.#any = new AnyReader(this);
+    this.any = new AnyReader(this);
   }
 
   /** Reads such an element. Nil is `null` even where the schema does not allow it. */
@@ -78,7 +78,7 @@ export class Decoder {
     const kept = openElement(tree, node, scope, this.style.exact);
     // XML cannot point at an object around it, so such an element is kept as a value.
     const isLoop = typeof kept === 'string' && scope.encoded && tree.links && leadsOut(kept);
-    return isLoop ? { [expandedName(tree.name(node))]: this.#any.read(tree, node, scope) } : kept;
+    return isLoop ? { [expandedName(tree.name(node))]: this.any.read(tree, node, scope) } : kept;
   };
 
   complexReader(type: ComplexType): ComplexReader {
@@ -102,9 +102,9 @@ export class Decoder {
   }
 
   #structureReader(type: Exclude<SchemaType, TextType>, preset: string | undefined): Read {
-    if (this.style.maps && isApacheMap(this.schema.prefixes.expand(type.name))) return this.#any.readMap;
+    if (this.style.maps && isApacheMap(this.schema.prefixes.expand(type.name))) return this.any.readMap;
     if (type.kind === 'array') return arrayReader(type, this);
-    if (type.kind === 'any') return this.#any.read;
+    if (type.kind === 'any') return this.any.read;
     const own = this.complexReader(type);
     return (tree, node, scope) => {
       const name = xsiTypeOf(tree, node);
@@ -141,7 +141,7 @@ export class Decoder {
       const name = xsiTypeOf(tree, node);
       const actual = name && typeNamed(name, this.schema);
       const isOther = name !== undefined && actual?.name !== type.name;
-      if (isOther && (isOpen || !scope.encoded || actual?.kind === 'complex')) return this.#any.read(tree, node, scope);
+      if (isOther && (isOpen || !scope.encoded || actual?.kind === 'complex')) return this.any.read(tree, node, scope);
       const box = boxOf(tree, node, scope, undefined, { [TEXT_KEY]: read(tree, node, scope) });
       return Object.keys(box).length > 1 ? box : box[TEXT_KEY];
     };
@@ -155,7 +155,7 @@ export class Decoder {
     const [type, label] =
       isOther && declared.kind === 'complex'
         ? this.#subtype(declared, name, scope)
-        : [named ?? declared, isOther ? this.#any.labelOf(name) : undefined];
+        : [named ?? declared, isOther ? this.any.labelOf(name) : undefined];
     const result: Result = label === undefined ? { [NIL_KEY]: true } : { [TYPE_KEY]: label, [NIL_KEY]: true };
     if (type.kind === 'complex') this.complexReader(type).attributes.read(tree, node, scope, result);
     const full = type.kind === 'complex' ? result : boxOf(tree, node, scope, undefined, result);

@@ -3,6 +3,8 @@ import { Misfit } from '../../../mapping/misfit.js';
 import type { XmlType } from '../../../mapping/type.js';
 import type { StreamWatcher } from '../../../soap/call.js';
 import type { FlatTree } from '../../../xml/tree/flat.js';
+import type { Name } from '../../schema/model.js';
+import { type Announcement, itemReader } from '../read/array.js';
 import { holdsOnlyUnknown } from '../read/bare-list.js';
 import type { Decoder } from '../read/decoder.js';
 import { onTrial } from '../read/dropped.js';
@@ -35,7 +37,8 @@ interface Candidate {
 /** Reads the records of one stream, and tells its items from other elements as `invoke` does. */
 export class ItemReader {
   readonly #decoder: Decoder;
-  readonly #read: Read;
+  readonly #arrayItem: Name | undefined;
+  #read: Read;
   /** Absent for a SOAP-ENC array, where all elements are items. */
   readonly #leg: Leg | undefined;
   /** That of the first element with the items' name, which may be in the wrong form. */
@@ -48,17 +51,16 @@ export class ItemReader {
     const leg = legs.at(-1) as Leg;
     const { owner, field } = leg;
     this.#decoder = decoder;
+    this.#arrayItem = arrayItem;
     this.#leg = arrayItem === undefined ? leg : undefined;
-    this.#read =
-      arrayItem === undefined && field.element
-        ? decoder.reader(field.element, decoder.style.conversions.ofField(owner, field.key))
-        : decoder.reader({ type: arrayItem ?? '' });
+    this.#read = decoder.reader(field.element ?? { type: '' }, decoder.style.conversions.ofField(owner, field.key));
   }
 
-  /** The items that are certain once this record has come. `isFirst` says that it begins a list. */
-  take(tree: FlatTree, node: number, scope: DecodingScope, isFirst: boolean): unknown[] {
-    if (!isFirst) return this.#next(tree, node, scope, false);
+  /** The items that are certain once this record has come. Where it begins a list, `list` is what that says of itself. */
+  take(tree: FlatTree, node: number, scope: DecodingScope, list: Announcement | undefined): unknown[] {
+    if (!list) return this.#next(tree, node, scope, false);
     this.#otherName = undefined;
+    if (this.#arrayItem !== undefined) this.#read = itemReader(this.#arrayItem, list, this.#decoder);
     return [...this.rest(), ...this.#next(tree, node, scope, true)];
   }
 

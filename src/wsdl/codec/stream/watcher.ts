@@ -5,11 +5,13 @@ import type { StreamWatcher } from '../../../soap/call.js';
 import type { XmlElement } from '../../../xml/tree/tree.js';
 import { trimSpace } from '../../../xml/values/values.js';
 import type { Schema } from '../../schema/schema.js';
-import { announcementOf } from '../read/array.js';
+import { type Announcement, announcementOf } from '../read/array.js';
 import { RPC_12_NS } from '../read/match.js';
 import { xsiTypeOf } from '../read/reading.js';
 import { typeNamed } from '../values/forms.js';
 import type { Leg, Route } from './route.js';
+
+const UNANNOUNCED: Announcement = { item: undefined, ranks: '', sizes: [] };
 
 /** What the watcher leaves to its operation. */
 export interface Verdicts {
@@ -32,8 +34,8 @@ interface Stop {
 /** Follows a reply along a route, and speaks up where its items are somewhere that the route does not reach. */
 export class RouteWatcher implements StreamWatcher {
   readonly depth: number;
-  /** The first child of each stop. A route through a repeated element reaches several lists. */
-  readonly firsts = new WeakSet<XmlElement>();
+  /** The first child of each stop, with what the stop announces. A route through a repeated element reaches several lists. */
+  readonly firsts = new WeakMap<XmlElement, Announcement>();
   /** The stop at each level. Where the output is an element, the Body's leads only to that. */
   readonly #stops: Stop[];
 
@@ -53,7 +55,9 @@ export class RouteWatcher implements StreamWatcher {
     const { leg } = stop;
     const index = stop.children++;
     const next = this.route.legs[level - Number(this.isWrapped)];
-    if (index === 0) this.firsts.add(element);
+    if (index === 0) {
+      this.firsts.set(element, stop.element ? announcementOf(stop.element.tree, stop.element.index) : UNANNOUNCED);
+    }
     if (!leg) {
       if (stop.element && positionsIn(stop.element)(element, index) !== index) {
         refuse('it is sparse or out of order', stop.element, scope);
