@@ -1,7 +1,7 @@
 import { ParseError } from '../../common/errors.js';
 import { NO_LIMITS } from '../../xml/read/limits.js';
 import { parseXml } from '../../xml/read/reader.js';
-import { Markup } from '../../xml/write/element.js';
+import { Markup, type OutElement } from '../../xml/write/element.js';
 import { cdataSections, escapeAttribute } from '../../xml/write/escape.js';
 import { scalarText } from './scalar.js';
 import { XmlValue } from './value.js';
@@ -17,22 +17,29 @@ export function cdata(text: string): XmlValue {
 }
 
 export function raw(xml: string): XmlValue {
-  return new XmlValue((element, writer) => {
-    if (typeof xml !== 'string') writer.fail('xml.raw() takes a string.');
-    const content = scalarText(xml, writer).replace(/^\uFEFF?\s*<\?xml\s[^>]*\?>/, '');
-    try {
-      const options = { ...NO_LIMITS, fragment: inheritedPrefixes(content, writer) };
-      parseXml(content, options);
-      // The parser finds this mistake only inside an element.
-      if (content.includes(']]>')) parseXml(`<a>${content}</a>`, options);
-    } catch (error) {
-      if (!(error instanceof ParseError)) throw error;
-      writer.fail(`xml.raw() takes well-formed XML; text needs no wrapper. ${error.message}`);
-    }
-    const namespace = writer.form?.namespace;
-    const isInherited = namespace === undefined || namespace === (writer.namespaceOf('') ?? '');
-    element.children.push(new Markup(isInherited ? content : withDefaultNamespace(content, namespace)));
-  });
+  return new XmlValue((element, writer) => appendMarkup(element, xml, writer.form?.namespace, writer));
+}
+
+/** Checks ready XML and appends it. Where it declares no default namespace, it gets `namespace` or else inherits one. */
+export function appendMarkup(
+  element: OutElement,
+  xml: string,
+  namespace: string | undefined,
+  writer: BodyWriter,
+): void {
+  if (typeof xml !== 'string') writer.fail('xml.raw() takes a string.');
+  const content = scalarText(xml, writer).replace(/^\uFEFF?\s*<\?xml\s[^>]*\?>/, '');
+  try {
+    const options = { ...NO_LIMITS, fragment: inheritedPrefixes(content, writer) };
+    parseXml(content, options);
+    // The parser finds this mistake only inside an element.
+    if (content.includes(']]>')) parseXml(`<a>${content}</a>`, options);
+  } catch (error) {
+    if (!(error instanceof ParseError)) throw error;
+    writer.fail(`xml.raw() takes well-formed XML; text needs no wrapper. ${error.message}`);
+  }
+  const isInherited = namespace === undefined || namespace === (writer.namespaceOf('') ?? '');
+  element.children.push(new Markup(isInherited ? content : withDefaultNamespace(content, namespace)));
 }
 
 /** Declares the namespace on each outermost element of well-formed XML that declares no default of its own. */

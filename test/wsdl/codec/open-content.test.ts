@@ -142,3 +142,17 @@ test('a required element or attribute can be left out', async () => {
     'Op.a: This element is required. If the server does without it, pass xml.omit().',
   );
 });
+
+test.each([
+  ['##targetNamespace', {}, '<k xmlns="urn:t"/><l xmlns="urn:t"/><m xmlns="urn:o"/>'],
+  ['##targetNamespace', { exact: true }, '<k/><l xmlns="urn:t"/><m xmlns="urn:o"/>'],
+  ['##any', {}, '<k/><l/><m xmlns="urn:o"/>'],
+])('ready XML goes in a namespace that the wildcard %s allows, with %j', async (namespace, options, sent) => {
+  const { write } = await typeWith(`<sequence><any namespace="${namespace}"/></sequence>`, '', { options });
+  expect(await write({ $any: ['<k/>', xml.raw('<l/>'), '<m xmlns="urn:o"/>'] })).toBe(sent);
+});
+
+test("xml.raw() under $unknown has the form of the type's own elements", async () => {
+  const { write } = await typeWith('<sequence><element name="a" form="qualified" minOccurs="0"/></sequence>');
+  expect(await write({ $unknown: xml.raw('<k/>') })).toBe('<k xmlns="urn:t"/>');
+});

@@ -20,6 +20,20 @@ describe('WCF', () => {
   const REPLY = ['<van z:Id="i1"><plate>A</plate><tows z:Ref="i1"/></van><van z:Ref="i1"/>', `xmlns:z="${Z}"`] as const;
   const REQUEST = '<van ns1:Id="i1"><plate>A</plate><tows ns1:Ref="i1"/></van><van ns1:Ref="i1"/>';
 
+  test.each([false, true])(
+    'what an unknown element shares goes back with an id of its own, exact: %s',
+    async (exact) => {
+      const { read, write } = await contract({ exact });
+      const spare = '<spare z:Id="i2"><plate>B</plate><tows z:Ref="i2"/></spare>';
+      const output = await read(
+        `<van z:Id="i1"><plate>A</plate>${spare}<next z:Ref="i2"/></van><van z:Ref="i2"/>`,
+        REPLY[1],
+      );
+      const ties = (await write(exact ? viaJson(output) : output)).match(/(?<=:)(?:Id|Ref)="\w+"/g).join(' ');
+      expect(ties).toBe('Id="i1" Id="i3" Ref="i3" Id="i4" Ref="i4" Id="i2" Ref="i2"');
+    },
+  );
+
   test('a shared object is one object, and goes back with one id', async () => {
     const { read, write } = await contract();
     const { van } = await read(...REPLY);

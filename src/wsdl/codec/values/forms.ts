@@ -38,10 +38,13 @@ export function formOf(type: SchemaType | undefined, schema: Schema, free: strin
   };
 }
 
-/** The form of elements that no declaration names: they go in `namespace`, and those inside them in `inner`. */
-export function openForm(schema: Schema, namespace: string, inner = namespace): ElementForm {
+/**
+ * The form of elements that no declaration names: they go in `namespace`, those inside them in `inner`, and ready XML
+ * that names none in `ready`.
+ */
+export function openForm(schema: Schema, namespace: string, inner = namespace, ready = namespace): ElementForm {
   const form: ElementForm = {
-    namespace: undefined,
+    namespace: ready || undefined,
     child(key) {
       const { namespace: given, localName } = splitExpanded(key);
       return { namespace: given ?? namespace, localName, form: formOf(undefined, schema, inner && (given ?? inner)) };

@@ -46,7 +46,7 @@ export class ChildrenWriter {
       for (const particle of field.particles) {
         const append =
           'any' in particle
-            ? orStruct(wildcardAppender(field, schema), () => false)
+            ? orStruct(wildcardAppender(field, schema, style.exact), () => false)
             : encoder.appender(particle, conversion);
         this.#byParticle.set(particle, append);
       }

@@ -1,6 +1,6 @@
 // Writes the elements that no declaration describes: those of a wildcard, and those that the schema lacks.
 import { XmlNode } from '../../../mapping/node.js';
-import { raw } from '../../../soap/body/markup.js';
+import { appendMarkup } from '../../../soap/body/markup.js';
 import { XmlValue } from '../../../soap/body/value.js';
 import type { ElementForm } from '../../../soap/body/xml-form.js';
 import { isPrefix } from '../../../xml/values/names.js';
@@ -8,16 +8,18 @@ import type { OutElement } from '../../../xml/write/element.js';
 import type { Field } from '../../schema/layout.js';
 import type { ComplexType } from '../../schema/model.js';
 import type { Schema } from '../../schema/schema.js';
-import { localNamespaceOf, openForm, wildcardNamespace } from '../values/forms.js';
+import { localNamespaceOf, openForm, wildcardAllows, wildcardNamespace } from '../values/forms.js';
 import { leadsOut } from '../values/shared.js';
 import { type Fill, isRecord, kindOfValue, type Output } from './output.js';
 
 /** Names without a namespace go in the service's, if the wildcard allows that. */
-export function wildcardAppender(wildcard: Field, schema: Schema): Fill {
+export function wildcardAppender(wildcard: Field, schema: Schema, exact: boolean): Fill {
   return (parent, value, out) => {
-    if (appendReady(parent, value, out)) return;
     const { dialect } = out.writer;
     const allowed = wildcardNamespace(wildcard, dialect.namespace);
+    const ready = wildcardAllows(wildcard, '') ? '' : (allowed ?? '');
+    // What stands for a reply's element stays in the namespace that it had, even if that is none.
+    if (appendReady(parent, value, out, exact || value instanceof XmlNode ? '' : ready)) return;
     const homeless =
       allowed === undefined && isRecord(value) ? Object.keys(value).find(isHomelessIn(value)) : undefined;
     if (homeless !== undefined) {
@@ -25,7 +27,7 @@ export function wildcardAppender(wildcard: Field, schema: Schema): Fill {
     }
     const namespace = allowed ?? dialect.namespace;
     const isKin = dialect.qualified || namespace !== dialect.namespace;
-    appendBuilt(parent, value, openForm(schema, namespace, isKin ? namespace : ''), out);
+    appendBuilt(parent, value, openForm(schema, namespace, isKin ? namespace : '', ready), out);
   };
 }
 
@@ -37,17 +39,18 @@ export function unknownAppender(type: ComplexType, schema: Schema): Fill {
   };
 }
 
-/** Appends a node or XML text, and says whether the value was one. Only elements can stand here, so a string is XML. */
-export function appendReady(parent: OutElement, value: unknown, out: Output): boolean {
+/**
+ * Appends a node or XML text, and says whether the value was one. Only elements can stand here, so a string is XML.
+ * Where it declares no default namespace, it gets `namespace`.
+ */
+export function appendReady(parent: OutElement, value: unknown, out: Output, namespace = ''): boolean {
   if (!(value instanceof XmlNode || (typeof value === 'string' && /^\s*<.*>\s*$/s.test(value)))) return false;
   const xml = String(value);
   if (value instanceof XmlNode && out.encoded && value.element.tree.links && leadsOut(xml)) {
     out.fail('This node is part of a cycle, and would refer to nothing. Leave it out, or read it with exact: true.');
   }
-  const { form } = out.writer;
-  out.writer.form = undefined;
-  raw(xml).fill(parent, out.writer);
-  out.writer.form = form;
+  appendMarkup(parent, xml, namespace || undefined, out.writer);
+  out.shared.noteReady(parent, xml);
   return true;
 }
 

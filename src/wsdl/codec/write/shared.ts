@@ -1,6 +1,6 @@
 import type { BodyWriter } from '../../../soap/body/writer.js';
 import { CONTRACT_NS } from '../../../soap/references/marks.js';
-import { OutElement } from '../../../xml/write/element.js';
+import { Markup, OutElement } from '../../../xml/write/element.js';
 import { ID_KEY, REF_KEY } from '../../schema/layout.js';
 import { SHARED_IN_REPLIES } from '../values/origins.js';
 import { objectsById } from '../values/shared.js';
@@ -20,6 +20,8 @@ export class SharedObjects {
   #byId: ReadonlyMap<unknown, object | null> | undefined;
   #latest: Map<object, Place> | undefined;
   #places: Place[] = [];
+  /** Where ready XML with ids of WCF's stands. */
+  readonly #ready: [parent: OutElement, index: number][] = [];
   #hasCycle = false;
 
   constructor(writer: BodyWriter) {
@@ -27,7 +29,7 @@ export class SharedObjects {
   }
 
   get isInUse(): boolean {
-    return this.#places.length > 0;
+    return this.#places.length > 0 || this.#ready.length > 0;
   }
 
   /** Starts on a value, inside which each `$ref` is looked up. */
@@ -69,6 +71,11 @@ export class SharedObjects {
     return place;
   }
 
+  /** Is told of ready XML that has just become the parent's last child. */
+  noteReady(parent: OutElement, xml: string): void {
+    if (xml.includes(':Id="') && xml.includes(CONTRACT_NS)) this.#ready.push([parent, parent.children.length - 1]);
+  }
+
   /** Gives out the ids. `body` takes the targets of SOAP 1.1, which has them as independent elements. */
   finish(body?: OutElement): void {
     if (!this.isInUse) return;
@@ -98,21 +105,39 @@ export class SharedObjects {
   #linkContracts(): void {
     const { used } = this.#writer;
     const isNeeded = [...used.values()].includes(CONTRACT_NS) || this.#places.some(({ references }) => references);
-    if (!isNeeded) return;
+    if (!isNeeded && this.#ready.length === 0) return;
     const prefix = this.#writer.prefixFor(CONTRACT_NS);
     const given = new Set(this.#places.map(({ element }) => element.get(`${prefix}:Id`)));
     const taken = new Set<string>();
     let count = 0;
-    for (const { element, references = [] } of this.#places) {
-      let id = element.get(`${prefix}:Id`);
-      if (id === undefined && references.length === 0) continue;
-      if (id === undefined || taken.has(id)) {
-        do id = `i${++count}`;
-        while (given.has(id));
-      }
+    const claim = (wanted: string | undefined): string => {
+      let id = wanted;
+      while (id === undefined || taken.has(id) || (id !== wanted && given.has(id))) id = `i${++count}`;
       taken.add(id);
+      return id;
+    };
+    for (const { element, references = [] } of this.#places) {
+      const own = element.get(`${prefix}:Id`);
+      if (own === undefined && references.length === 0) continue;
+      const id = claim(own);
       element.set(`${prefix}:Id`, id);
       for (const reference of references) reference.set(`${prefix}:Ref`, id);
     }
+    for (const [{ children }, index] of this.#ready) {
+      children[index] = new Markup(withOwnIds((children[index] as Markup).xml, claim));
+    }
   }
+}
+
+/** The XML of a node spells out what its reply shared, ids and all, and WCF refuses an id that comes twice. */
+function withOwnIds(xml: string, claim: (id: string) => string): string {
+  const renamed = new Map<string, string>();
+  const rename = (attribute: string, prefix: string, name: string, id: string): string => {
+    if (!xml.includes(`xmlns:${prefix}="${CONTRACT_NS}"`)) return attribute;
+    if (name === 'Id') renamed.set(id, claim(id));
+    return ` ${prefix}:${name}="${renamed.get(id) ?? id}"`;
+  };
+  return xml.replace(/<!\[CDATA\[.*?\]\]>|<[^<>]*>/gs, (tag) =>
+    tag[1] === '!' ? tag : tag.replace(/ ([^\s:=]+):(Id|Ref)="([^"]*)"/g, rename),
+  );
 }
