@@ -58,6 +58,8 @@ test('the default types, and all that an input may hold beside them', async () =
     export const wide: Input<m.AllInput> = { ...all, size: xml.typed('xsd:int', 1) };
     // A program may read the input types.
     expectTypeOf(plain.size).toEqualTypeOf<number>();
+    expectTypeOf<NonNullable<Parameters<m.Client['op']>[0]['pet']>['name']>().toEqualTypeOf<string>();
+    export class Logged extends m.Client { override op(input: m.AllInput) { return super.op(input); } }
     export const open: XmlInput = plain.open;
     // @ts-expect-error
     await client.op({ ...all, size: '1' });

@@ -44,7 +44,7 @@ export function writeClient(plan: ClientPlan, types: TypeWriter): { client: Clie
       operation: operation.name,
       input,
       mayBeEmpty: types.mayBeEmpty(operation.input.element?.type ?? operation.input.body ?? ''),
-      options: `InvokeOptions${inputHeaders ? `<wsdl.Input<${inputHeaders}>>` : ''}`,
+      headers: inputHeaders,
       output,
     };
   });

@@ -15,7 +15,8 @@ export interface Method {
   readonly operation: string;
   readonly input: string;
   readonly mayBeEmpty: boolean;
-  readonly options: string;
+  /** The interface of its header blocks. */
+  readonly headers: string | undefined;
   readonly output: string;
 }
 
@@ -65,12 +66,18 @@ function writeClass(client: ClientClass, position: number, format: GenerateForma
   const isTyped = format === 'typescript' || format === 'declarations';
   const member = (signature: string, statement: string): string[] =>
     format === 'declarations' ? [`  ${signature};`] : [`  ${signature} {`, `    ${statement};`, '  }'];
-  const signatureOf = ({ name, input, mayBeEmpty, options, output }: Method): string => {
+  const methodOf = ({ name, operation, input, mayBeEmpty, headers, output }: Method): string[] => {
     const preset = mayBeEmpty ? ' = {}' : '';
-    if (!isTyped) return `${name}(input${preset}, options)`;
-    const type = `wsdl.Input<${input}>`;
-    const first = format === 'typescript' ? `input: ${type}${preset}` : `input${mayBeEmpty ? '?' : ''}: ${type}`;
-    return `${name}(${first}, options?: ${options}): Promise<${output}>`;
+    const call = `return this.invoke(${stringLiteral(operation)}, input, options)`;
+    if (!isTyped) return member(`${name}(input${preset}, options)`, call);
+    const signature = (form: (type: string) => string, isOverload: boolean): string => {
+      const first = isOverload ? `input${mayBeEmpty ? '?' : ''}: ${form(input)}` : `input: ${form(input)}${preset}`;
+      return `${name}(${first}, options?: InvokeOptions${headers ? `<${form(headers)}>` : ''}): Promise<${output}>`;
+    };
+    const wide = (type: string): string => `wsdl.Input<${type}>`;
+    // The plain types come last, since that overload is the one that `Parameters<>` and mocks see.
+    const overloads = [wide, String].map((form) => `  ${signature(form, true)};`);
+    return format === 'declarations' ? overloads : [...overloads, ...member(signature(wide, false), call)];
   };
   const forced = client.forced.map((option) => `, ${option}: true`).join('');
   const headers = `wsdl.HeadersInput<${client.headers.join(' | ')}>`;
@@ -91,11 +98,7 @@ function writeClass(client: ClientClass, position: number, format: GenerateForma
       `super(description, ${forced ? `{ ...options${forced} }` : 'options'}${position > 0 ? `, ${position}` : ''})`,
     ),
     ...(isTyped && client.headers.length > 0 ? headersMember : []),
-    ...client.methods.flatMap((method) => [
-      '',
-      ...method.doc,
-      ...member(signatureOf(method), `return this.invoke(${stringLiteral(method.operation)}, input, options)`),
-    ]),
+    ...client.methods.flatMap((method) => ['', ...method.doc, ...methodOf(method)]),
     '}',
   ].join('\n');
 }
