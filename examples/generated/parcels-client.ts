@@ -20,6 +20,8 @@ export class ParcelsClient extends WsdlService<ParcelsOperations, ParcelsFaults>
    *
    * Declared faults: TooHeavy.
    */
+  getRates(input: wsdl.Input<RateRequest>, options?: InvokeOptions<wsdl.Input<ParcelsHeaders>>): Promise<RateReply>;
+  getRates(input: RateRequest, options?: InvokeOptions<ParcelsHeaders>): Promise<RateReply>;
   getRates(input: wsdl.Input<RateRequest>, options?: InvokeOptions<wsdl.Input<ParcelsHeaders>>): Promise<RateReply> {
     return this.invoke('getRates', input, options);
   }
