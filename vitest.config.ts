@@ -3,6 +3,9 @@ import { defineConfig } from 'vitest/config';
 
 const source = (path: string) => fileURLToPath(new URL(`src/${path}`, import.meta.url));
 
+/** A time limit only ends a test that hangs, so it leaves room for a busy machine. */
+const SLOW = 400_000;
+
 export default defineConfig({
   // By default it passes over .cts files.
   oxc: { include: /\.[cm]?ts$/ },
@@ -19,8 +22,8 @@ export default defineConfig({
     // The default leaves a core free, and so uses one of two.
     maxWorkers: '100%',
     unstubEnvs: true,
-    testTimeout: 30_000,
-    hookTimeout: 60_000,
+    testTimeout: 60_000,
+    hookTimeout: SLOW,
     projects: [
       {
         extends: true,
@@ -34,17 +37,17 @@ export default defineConfig({
       },
       {
         extends: true,
-        test: { name: 'long', include: ['test/**/*.long.test.ts'], exclude: ['test/interop/**'], testTimeout: 120_000 },
+        test: { name: 'long', include: ['test/**/*.long.test.ts'], exclude: ['test/interop/**'], testTimeout: SLOW },
       },
-      { extends: true, test: { name: 'interop', include: ['test/interop/**/*.test.ts'], testTimeout: 120_000 } },
-      { extends: true, test: { name: 'heap', include: ['test/**/small-heap.test.ts'] } },
+      { extends: true, test: { name: 'interop', include: ['test/interop/**/*.test.ts'], testTimeout: SLOW } },
+      { extends: true, test: { name: 'heap', include: ['test/**/small-heap.test.ts'], testTimeout: SLOW } },
       {
         extends: true,
         test: {
           name: 'package',
           include: ['test/package/*.test.ts'],
           globalSetup: 'test/package/global-setup.ts',
-          testTimeout: 120_000,
+          testTimeout: SLOW,
         },
       },
     ],

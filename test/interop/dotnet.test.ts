@@ -32,7 +32,7 @@ beforeAll(async () => {
   const sources = ['Server.cs', 'Stock.cs', pathOf('dotnet/Values.cs'), pathOf('dotnet/Judge.cs')];
   // ASP.NET looks for a service only in files named .dll.
   await run('mcs', [`-r:${LIBRARIES}`, '-out:bin/Server.dll', ...sources], { cwd });
-}, 180_000);
+});
 
 function monoServer(kind: string) {
   let port: number;

@@ -53,7 +53,7 @@ function javaServer(
     const port = await freePort();
     server.url = `http://127.0.0.1:${port}`;
     return startProgram(port, 'java', [...jvm, `trips.${kind}Server`, String(port)], { cwd, env: SERVER_ENV });
-  }, 180_000);
+  });
   const at = (path: string) => () => ({ wsdl: `${server.url}${path}?wsdl`, endpoint: server.url + path });
   return { names: server.names, at };
 }

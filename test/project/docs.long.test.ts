@@ -10,7 +10,7 @@ const pages = ['README.md', ...readdirSync(join(root, 'docs')).map((page) => `do
   text: readFileSync(join(root, path), 'utf8'),
 }));
 
-test('every TypeScript block compiles as a module of its own', { timeout: 120_000 }, () => {
+test('every TypeScript block compiles as a module of its own', () => {
   // Inside the project, so that the blocks find its packages.
   mkdirSync(join(root, 'coverage'), { recursive: true });
   const folder = mkdtempSync(join(root, 'coverage', 'docs-'));

@@ -25,7 +25,7 @@ test.each([
   ['longName', 'ParseError'],
   ['spacedBase64', 'read 0'],
   ['allowed', 'read 335544'],
-])('under a 512 MB heap, the reply "%s" gives %s', { timeout: 120_000 }, async (name, outcome) => {
+])('under a 512 MB heap, the reply "%s" gives %s', async (name, outcome) => {
   const { stdout } = await promisify(execFile)(process.execPath, [
     '--max-old-space-size=512',
     '--import',

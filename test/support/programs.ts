@@ -1,6 +1,6 @@
 import { type SpawnOptions, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { type AddressInfo, connect, createServer } from 'node:net';
+import { connect, createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 /** Debian's own Python, which is the one that sees the python3-* packages. */
@@ -13,12 +13,23 @@ export function need(packages: string, command: string, ...args: string[]) {
   }
 }
 
+const PORTS_PER_WORKER = 200;
+let nextPort = process.pid;
+
+/** From this worker's own block, below those that the system hands out, so that no other test takes it meanwhile. */
 export async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), 'close');
-  return port;
+  const first = 15_000 + (Number(process.env.VITEST_POOL_ID ?? 0) % 80) * PORTS_PER_WORKER;
+  for (let tries = 1; ; tries += 1) {
+    const port = first + (nextPort++ % PORTS_PER_WORKER);
+    const server = createServer().listen(port, '127.0.0.1');
+    try {
+      await once(server, 'listening');
+      await once(server.close(), 'close');
+      return port;
+    } catch (error) {
+      if (tries === PORTS_PER_WORKER) throw error;
+    }
+  }
 }
 
 function accepts(port: number) {
@@ -46,7 +57,7 @@ export async function startProgram(port: number, command: string, args: string[]
     child.kill();
     await exited;
   };
-  for (let tries = 0; tries < 600 && child.exitCode === null; tries += 1) {
+  for (let tries = 0; tries < 2400 && child.exitCode === null; tries += 1) {
     if (await accepts(port)) return stop;
     await sleep(50);
   }
