@@ -1,6 +1,6 @@
 import { isDate, isUint8Array } from 'node:util/types';
 import { snapshotBytes } from '../hydra/messages/message.js';
-import { MustUnderstand } from './body/xml.js';
+import { Holder } from './body/xml.js';
 
 /**
  * A copy of header blocks as they are now. They are written for each attempt, by when the caller may have filled the
@@ -12,7 +12,7 @@ export function snapshot<Value>(value: Value, known?: Map<object, unknown>): Val
   if (copies.has(value)) return copies.get(value) as Value;
   if (isDate(value)) return new Date(value) as Value;
   if (isUint8Array(value)) return snapshotBytes(value) as Value;
-  if (value instanceof MustUnderstand) return new MustUnderstand(snapshot(value.block, copies), value.actor) as Value;
+  if (value instanceof Holder) return value.around(snapshot(value.content, copies) as never) as Value;
   const prototype: object | null = Object.getPrototypeOf(value);
   const isPlain = prototype === null || Object.getPrototypeOf(prototype) === null;
   if (!isPlain && !Array.isArray(value)) return value;

@@ -135,6 +135,18 @@ describe('a call is fixed when it is made', () => {
     expect((await call).request.body).toContain(`>${btoa('north')}</Ticket>`);
   });
 
+  test.each([
+    ['typed', (login) => xml.typed('tns:Login', login)],
+    ['array', (login) => xml.array('tns:Login', [login])],
+    ['mustUnderstand', (login) => xml.mustUnderstand(xml.typed('tns:Login', login))],
+  ])('with what xml.%s() holds in a header block', async (_, wrap) => {
+    const { service } = await answering(envelope(''), { soapHeaders: async () => undefined });
+    const login = { User: 'north' };
+    const call = service.call('Op', {}, { soapHeaders: { Login: wrap(login) } });
+    login.User = 'south';
+    expect((await call).request.body).toContain('>north</User>');
+  });
+
   test('though a getter in a header block runs each time', async () => {
     let count = 0;
     const { url, requests } = await serve((_, response) => response.writeHead(count > 1 ? 200 : 503).end(envelope('')));

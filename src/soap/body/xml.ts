@@ -20,8 +20,21 @@ export interface XmlHelpers {
   omit(): XmlValue;
 }
 
+/** @internal A value around the caller's own data. */
+export class Holder extends XmlValue {
+  constructor(
+    readonly content: XmlInput,
+    /** The same value around other data. */
+    readonly around: (content: never) => XmlValue,
+    fill: XmlValue['fill'],
+  ) {
+    super(fill);
+  }
+}
+
 function typed(type: string, value: XmlInput): XmlValue {
-  return new XmlValue((element, writer) => {
+  const around = (other: XmlInput): XmlValue => typed(type, other);
+  return new Holder(value, around, (element, writer) => {
     if (typeof type !== 'string') writer.fail("xml.typed() takes a type such as 'xsd:int', then the value.");
     followType(type, writer);
     if (isScalar(value)) element.children.push(scalarText(value, writer, localNameOf(type)));
@@ -31,7 +44,8 @@ function typed(type: string, value: XmlInput): XmlValue {
 }
 
 function array(itemType: string, items: readonly XmlInput[], itemName = 'item'): XmlValue {
-  return new XmlValue((element, writer) => {
+  const around = (others: readonly XmlInput[]): XmlValue => array(itemType, others, itemName);
+  return new Holder(items, around, (element, writer) => {
     if (typeof itemType !== 'string' || !Array.isArray(items)) {
       writer.fail('xml.array() takes the item type, then an array.');
     }
@@ -53,12 +67,13 @@ function array(itemType: string, items: readonly XmlInput[], itemName = 'item'):
 }
 
 /** @internal A class, so that a WSDL client can write the block inside it by its schema. */
-export class MustUnderstand extends XmlValue {
+export class MustUnderstand extends Holder {
   constructor(
-    readonly block: XmlInput,
+    block: XmlInput,
     readonly actor: string | undefined,
   ) {
-    super((element, writer) => {
+    const around = (other: XmlInput): XmlValue => new MustUnderstand(other, actor);
+    super(block, around, (element, writer) => {
       const { envelopePrefix, version } = writer.dialect;
       writer.fill(element, block);
       element.set(`${envelopePrefix}:mustUnderstand`, version === '1.1' ? '1' : 'true');

@@ -70,7 +70,7 @@ function withDeclaredHeaders(sets: readonly unknown[], find: HeaderFinder, fromT
       out.trail.push(name);
       const marks = block instanceof MustUnderstand && block.actor !== undefined ? ['actor', 'role'] : [];
       out.supplied = block instanceof MustUnderstand ? ['mustUnderstand', ...marks] : marks;
-      find(name)?.(header, block instanceof MustUnderstand ? block.block : block, out);
+      find(name)?.(header, block instanceof MustUnderstand ? block.content : block, out);
       const element = header.children.at(-1);
       if (block instanceof MustUnderstand && element instanceof OutElement) {
         xml.mustUnderstand(undefined, block.actor).fill(element, writer);
