@@ -33,6 +33,9 @@ describe('numbers', () => {
       failing('--number-format'),
     ]);
     expect((await rehearse('Sum,Rate\n1.250,\n,"2,5"\n'))[0]).toContain('--number-format');
+    expect(await rehearse('Id,Sum\nA,750\nB,1.000\n')).toEqual(['Id=A Sum=750', failing('--number-format')]);
+    expect((await rehearse('Count,Sum\n1,1.250\n2,2.000\n'))[0]).toBe('Count=1 Sum=1.250');
+    expect((await rehearse('Id,Sum\nA,1.125\nB,2\nC,0.5\n'))[0]).toBe('Id=A Sum=1.125');
     expect(await rehearse('Sum\n1.250\n')).toEqual([failing('--number-format')]);
   });
 
@@ -169,6 +172,10 @@ test.each([
   ['Id,Name,Sum\nA,Ann,10\nB,Bob,20\n,,30\n', [4]],
   ['Id,Sum\nA,10\nB,20\nSubtotal,30\nC,5\nSubtotal:,5\nGrand total,35\n', [4, 6, 7]],
   ['Id,Name,Sum\n1,Ann,10\n2,Total Oil,20\n3,,30\n', []],
+  ['Id;Name;City\n05.04.2031;Ann;030 1234\n05.04.2031;Gesamtschule Nord;030 999\n', []],
+  ['Id;Name\n12,50;Ann\n7,50;Bob\n9,00;Total Oil\n', []],
+  ['Id;Name\n1.250;Ann\n12,50;Bob\n1.262,50;Summe März\n', [4]],
+  ["Id;Name\n1,250;Ann\n1'000.5;Bob\n2,250.50;Total\n", [4]],
 ])('a row of totals is not sent: %j', async (content, totals) => {
   const failed = lines((await (await bank(content)).run('--dry-run', '-c', '1')).stdout).filter(({ ok }) => !ok);
   expect(failed).toMatchObject(totals.map((row) => ({ row, error: { message: failing('totals') } })));

@@ -38,7 +38,23 @@ export function mayBeGrouped(text: string): boolean {
   return /^\s*[+-]?[1-9]\d{0,2}\.\d{3}\s*$/.test(text);
 }
 
-/** Whether it can only come from a country that groups with points or has a decimal comma. */
-export function showsDecimalComma(text: string): boolean {
-  return /\d,(?:\d{1,2}|\d{4,})\s*$|\d\.\d{3}[.,]\d/.test(text);
+/** What a number shows of its file's spelling: a decimal mark that can be nothing else, or no mark, or a doubtful one. */
+export type Clue = 'comma' | 'point' | 'whole' | 'doubtful';
+
+export function clueIn(text: string): Clue | undefined {
+  if (/\d,(?:\d{1,2}|\d{4,})\s*$|\d\.\d{3}[.,]\d/.test(text)) return 'comma';
+  if (!/^\s*[+-]?(?:\d*\.)?\d+\s*$/.test(text)) return undefined;
+  return mayBeGrouped(text) ? 'doubtful' : text.includes('.') ? 'point' : 'whole';
+}
+
+const WITH_POINT = /^[+-]?\d+(?:(?:[,\s'’]\d\d)*(?:[,\s'’]\d{3})+)?(?:\.\d+)?$/;
+const WITH_COMMA = /^[+-]?\d*(?:[.\s'’]\d{3})*(?:,\d+)?$/;
+
+/** A number's value if its file has decimal points, and if it has decimal commas. They differ only for such as `1.250`. */
+export function readingsOf(written: string): [withPoint?: number, withComma?: number] {
+  const text = written.trim().replace('−', '-');
+  if (!/^[+-]?[.,]?\d/.test(text) || text.length > 100) return [];
+  const withPoint = Number(WITH_POINT.test(text) ? text.replace(/[^\d.-]/g, '') : text);
+  const withComma = WITH_COMMA.test(text) ? Number(text.replace(/[^\d,-]/g, '').replace(',', '.')) : withPoint;
+  return Number.isNaN(withComma) ? [] : [Number.isNaN(withPoint) ? withComma : withPoint, withComma];
 }

@@ -1,6 +1,6 @@
 import { ValidationError } from '../../../../common/errors.js';
 import { type Cell, isBlank, textOf } from './cell.js';
-import { showsDecimalComma } from './numbers.js';
+import { type Clue, clueIn } from './numbers.js';
 
 /** What all the rows of a table have in common, which is how a row that is not what it seems gives itself away. */
 export class Survey {
@@ -9,8 +9,8 @@ export class Survey {
   fitsHeader = false;
   /** The positions of the columns that hold any value. */
   readonly filled = new Set<number>();
-  /** The positions of those that hold a number such as `1,5`. */
-  readonly withDecimalComma = new Set<number>();
+  /** For each column, what its numbers show of their spelling. */
+  readonly #clues: Set<Clue | undefined>[] = [];
   /** How many rows have each number of cells. */
   readonly #widths = new Map<number, number>();
   readonly #named: number;
@@ -29,8 +29,18 @@ export class Survey {
     this.#widths.set(cells.length, (this.#widths.get(cells.length) ?? 0) + 1);
     cells.forEach((cell, index) => {
       if (cell !== '') this.filled.add(index);
-      if (typeof cell === 'string' && cell.includes(',') && showsDecimalComma(cell)) this.withDecimalComma.add(index);
+      if (this.delimiter === ',') this.#clues[index] = (this.#clues[index] ?? new Set()).add(clueIn(textOf(cell)));
     });
+  }
+
+  /**
+   * Whether `1.250` is a decimal in these columns of numbers. Where commas part the cells, they are seldom in the
+   * numbers. But some programs write commas in every country, and there `750` stands beside `1.250`.
+   */
+  hasDecimalPoints(columns: readonly number[]): boolean {
+    const some = (...clues: Clue[]) => columns.some((index) => clues.every((clue) => this.#clues[index]?.has(clue)));
+    if (this.delimiter !== ',' || this.names.length === 1 || some('comma')) return false;
+    return some('point') || !some('whole', 'doubtful');
   }
 
   /** Refuses a row whose cells may be in the wrong columns, and the header again, as in files that were joined. */

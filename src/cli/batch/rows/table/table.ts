@@ -34,7 +34,7 @@ export async function tableRows(table: Table, options: TableOptions): Promise<Ro
   const { headerRow, numbers, dates } = options;
   const { delimiter } = table;
   const isEmpty = ({ cells }: Line): boolean => cells.every(isBlank);
-  const totals = new Totals(numbers);
+  const totals = new Totals();
   let header: { number: number; names: string[]; survey: Survey } | undefined;
   for await (const line of table.lines()) {
     if (header) {
@@ -52,11 +52,8 @@ export async function tableRows(table: Table, options: TableOptions): Promise<Ro
   const columns = columnsOf(names, above, survey, options);
   if (delimiter !== undefined && !options.shape) refuseIdleSpelling(columns, options);
   const makeInput = inputMaker(columns, options.xmlrpc);
-  // Where commas part the cells, they are seldom in the numbers.
-  const hasDecimalPoints =
-    delimiter === ',' &&
-    names.length > 1 &&
-    !columns.some(({ kind, index }) => isNumberKind(kind) && survey.withDecimalComma.has(index));
+  const numeric = columns.filter(({ kind }) => isNumberKind(kind));
+  const hasDecimalPoints = survey.hasDecimalPoints(numeric.map(({ index }) => index));
   const inputOf = ({ number, cells, problem }: Line): unknown => {
     if (problem !== undefined) throw new ValidationError(problem);
     survey.check(cells);

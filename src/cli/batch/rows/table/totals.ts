@@ -1,5 +1,5 @@
-import { type Cell, isBlank, type Line } from './cell.js';
-import { hasMarks, type NumberFormat } from './numbers.js';
+import { type Cell, isBlank, type Line, textOf } from './cell.js';
+import { readingsOf } from './numbers.js';
 
 const LABEL =
   /^\s*(?:(?:grand|sub)[ -]?)?(?:total|totaal|totale|totals|sum|suma|summa|summe|somme|gesamt\p{L}*|zwischensumme|razem|итого|всего|合计|合計|합계)(?!\p{L})/iu;
@@ -8,16 +8,20 @@ const LABEL =
 export class Totals {
   /** Their numbers. */
   readonly rows = new Set<number>();
-  /** Each column's sum from the top, and from the last row of totals. */
+  /** Each column's sum in each of its readings, from the top and from the last row of totals. */
   readonly #overall: number[] = [];
   #section: number[] = [];
   #count = 0;
 
-  constructor(private readonly numbers: NumberFormat | undefined) {}
-
   add({ number, cells }: Line): void {
-    const values = cells.map((cell) => this.#valueOf(cell));
-    if (this.#isTotal(cells, values)) {
+    const values: (number | undefined)[] = [];
+    const words: Cell[] = [];
+    for (const cell of cells) {
+      const [withPoint, withComma] = typeof cell === 'string' || cell.type === 'number' ? readingsOf(textOf(cell)) : [];
+      values.push(withPoint, withComma);
+      if (withPoint === undefined && !isBlank(cell)) words.push(cell);
+    }
+    if (this.#mayBeTotal(cells, words) && this.#holdsSum(values)) {
       this.rows.add(number);
       this.#section = [];
       return;
@@ -30,23 +34,12 @@ export class Totals {
   }
 
   /** 1, 2, 3 is a sum too, so it also takes a label, or else nothing but numbers after an empty first cell. */
-  #isTotal(cells: readonly Cell[], values: readonly (number | undefined)[]): boolean {
-    const words = cells.filter((cell, index) => values[index] === undefined && !isBlank(cell));
-    const isLabelled = words.some((cell) => typeof cell === 'string' && LABEL.test(cell));
-    if (!isLabelled && !(words.length === 0 && isBlank(cells[0]) && this.#count > 1)) return false;
-    // Rows whose numbers cannot be read fail, and their total must not go in their place.
-    const matches = (value: number, sum = 0): boolean =>
-      Number.isNaN(sum) ? isLabelled : sum !== 0 && Math.abs(value - sum) < 0.005;
-    return values.some(
-      (value, index) =>
-        value !== undefined && [this.#overall, this.#section].some((sums) => matches(value, sums[index])),
-    );
+  #mayBeTotal([first]: readonly Cell[], words: readonly Cell[]): boolean {
+    return words.length > 0 ? words.some((cell) => LABEL.test(textOf(cell))) : isBlank(first) && this.#count > 1;
   }
 
-  /** NaN for a number in a spelling that is not known. */
-  #valueOf(cell: Cell): number | undefined {
-    if (typeof cell !== 'string') return cell.type === 'number' ? Number(cell.text) : undefined;
-    const value = Number(this.numbers ? this.numbers.read(cell) : cell);
-    return isBlank(cell) || (Number.isNaN(value) && !hasMarks(cell)) ? undefined : value;
+  #holdsSum(values: readonly (number | undefined)[]): boolean {
+    const matches = (value = Number.NaN, sum = 0): boolean => sum !== 0 && Math.abs(value - sum) < 0.005;
+    return values.some((value, index) => [this.#overall, this.#section].some((sums) => matches(value, sums[index])));
   }
 }
