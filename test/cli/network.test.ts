@@ -53,6 +53,11 @@ test('the advice of an error works as it is given', async () => {
   expect((await call('--option', `redirects.trust=["${url}"]`)).code).toBe(0);
 });
 
+test("an error page's words are not taken for the library's advice", async () => {
+  const { url } = await serve((_, response) => response.writeHead(400).end('Bad value in timeZone'));
+  expect((await cli(['call', url, 'echo', '--xmlrpc'])).stderr).toContain('Bad value in timeZone');
+});
+
 test.each([
   [
     "may need tls.minVersion set to 'TLSv1' and tls.ciphers",

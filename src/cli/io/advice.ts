@@ -77,6 +77,9 @@ const FLAGS: readonly (readonly [pattern: RegExp, flag: string])[] = [
   [/Read it as a stream, or raise/, 'Raise'],
 ];
 
+/** The excerpt of a reply that ends a message is the server's own words, and stays as it is. */
 export function inCommandTerms(message: string): string {
-  return FLAGS.reduce((text, [pattern, flag]) => text.replace(pattern, flag), message);
+  const end = message.search(/ It begins: |$/);
+  const own = FLAGS.reduce((text, [pattern, flag]) => text.replace(pattern, flag), message.slice(0, end));
+  return own + message.slice(end);
 }
