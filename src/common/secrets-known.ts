@@ -47,6 +47,14 @@ export class KnownSecrets {
     return hidden + text.slice(copied);
   }
 
+  /** Hides only those with a `<`, which a reader of XML would split where a server has not escaped them. */
+  hideTagLike(text: string): string {
+    let hidden = text;
+    for (const [secret, standIn] of this.#standIns)
+      if (secret.includes('<')) hidden = hidden.replaceAll(secret, standIn);
+    return hidden;
+  }
+
   /** As `hide`, for a short message that may quote a secret cut off by `…`. */
   hideInMessage(message: string): string {
     return this.hide(message).replace(/[^\s"]{8,400}(?=…)/g, (tail) => {
@@ -81,6 +89,10 @@ function spellingsOf(secret: string): Set<string> {
   const inText = secret.replaceAll('&', '&amp;').replaceAll('<', '&lt;');
   const inXml = inText.replaceAll('>', '&gt;');
   const inJson = JSON.stringify(secret).slice(1, -1);
+  const inAscii = withUnicodeEscapes(inJson, /[^ -~]/g);
+  const inDotNet = withUnicodeEscapes(inJson, /[^ -~]|[&<>'+`]|\\"/g).replace(/(?<=\\u)\w{4}/g, (code) =>
+    code.toUpperCase(),
+  );
   return new Set([
     secret,
     ...inUrls.flatMap((url) => [url, url.replace(/%[\dA-F]{2}/g, (code) => code.toLowerCase())]),
@@ -89,7 +101,15 @@ function spellingsOf(secret: string): Set<string> {
     ...["'", '&apos;', '&#39;', '&#039;', '&#x27;'].map((mark) =>
       inXml.replaceAll('"', '&quot;').replaceAll("'", mark),
     ),
-    inJson,
-    inJson.replaceAll('/', '\\/'),
+    inXml.replace(/[^ -~]/gu, (char) => `&#${char.codePointAt(0)};`),
+    inXml.replace(/[^ -~]/gu, (char) => `&#x${char.codePointAt(0)?.toString(16).toUpperCase()};`),
+    // As JavaScript, Python, PHP, Go and .NET write JSON.
+    ...[inJson, inAscii].flatMap((json) => [json, json.replaceAll('/', '\\/')]),
+    withUnicodeEscapes(inJson, /[&<>]/g),
+    inDotNet,
   ]);
+}
+
+function withUnicodeEscapes(json: string, escaped: RegExp): string {
+  return json.replace(escaped, (found) => `\\u${found.slice(-1).charCodeAt(0).toString(16).padStart(4, '0')}`);
 }

@@ -48,6 +48,21 @@ describe('known secrets', () => {
     (spelling) => expect(hide([`a b&"c'/é`], `<${spelling}>`)).toBe('<[redacted]>'),
   );
 
+  it.each(['a+/<\\u00e9', 'a+\\/<\\u00e9', 'a+/\\u003cé', 'a\\u002B/\\u003C\\u00E9', 'a+/&lt;&#233;', 'a+/&lt;&#xE9;'])(
+    'are found when a server escapes more, as in %s',
+    (spelling) => {
+      expect(hide(['a+/<é'], `"${spelling}"`)).toBe('"[redacted]"');
+    },
+  );
+
+  it('are found in XML where a server has not escaped them', () => {
+    const known = new KnownSecrets();
+    known.add('hush<0123');
+    expect(redactXml('<a><![CDATA[hush<0123]]></a> Bad hush<0123', undefined, known)).toBe(
+      '<a><![CDATA[[redacted]]]></a> Bad [redacted]',
+    );
+  });
+
   it('are hidden whole, the longest first, and short ones only as words', () => {
     expect(hide(['red', 'hush-0123', 'hush-01234567'], '%3Ared bored [redacted] xhush-01234567x')).toBe(
       '%3A[redacted] bored [redacted] x[redacted]x',

@@ -26,12 +26,12 @@ interface Treatment {
  * (XML-RPC members, property lists), and the `known` values. The markup stays, and the text need not be well-formed.
  */
 export function redactXml(xml: string, names?: readonly string[], known?: KnownSecrets): string {
-  return treat(xml, { secrecyOf: judgeOf(names), secret: () => REDACTED, other: hiding(known) }, 0);
+  return hide(xml, judgeOf(names), known);
 }
 
 /** Hides only the `known` values, and only in text and attributes, since a password may be an element's name too. */
 export function hideInXml(xml: string, known: KnownSecrets): string {
-  return treat(xml, { secrecyOf: () => undefined, secret: () => REDACTED, other: hiding(known) }, 0);
+  return hide(xml, () => undefined, known);
 }
 
 /** The credentials in a document. */
@@ -60,14 +60,15 @@ export function redactMessage(message: string, names?: readonly string[]): strin
   return hidden + text.slice(copied);
 }
 
-function hiding(known: KnownSecrets | undefined): Treatment['other'] {
-  return (source) => {
+function hide(xml: string, secrecyOf: Treatment['secrecyOf'], known: KnownSecrets | undefined): string {
+  const other = (source: string): string => {
     if (!known) return source;
     const value = spelledValue(source);
     const hidden = known.hide(value);
     if (hidden === value) return source;
     return source === value ? hidden : escapeText(hidden);
   };
+  return treat(known?.hideTagLike(xml) ?? xml, { secrecyOf, secret: () => REDACTED, other }, 0);
 }
 
 function judgeOf(names: readonly string[] | undefined): Treatment['secrecyOf'] {
