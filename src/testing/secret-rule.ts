@@ -27,7 +27,13 @@ export interface Secret {
 /** What a signature or a cipher needs in order to be checked or read. It is public. */
 const PUBLIC = /^(?:SecurityTokenReference|SignatureValue)$/;
 const CREDENTIAL =
-  /passw|pass(?:phrase|code)?$|pwd|secret|credential|cookie|signature|nonce|cv[cv]|pin(?:code|number|block)?$|^(?:pw|sig|sid|jwt|otp)$|sess(?:ion)?(?:id|handle)?$|auth(?:entication|ori[sz]ation)?(?:header|info|data)?$|(?:api|app|application|access|auth|authentication|authori[sz]ation|licen[cs]e|private|user|username|session|login|subscription|transaction|client|consumer|developer|merchant|security|shared|signing|encryption|refresh|bearer|csrf|^id)(?:key|token)/i;
+  /passw|pass(?:phrase|code)?$|pwd|secret|credential|cookie|signature|nonce|cv[cv]|pin(?:number|block)?$|.pincode$|^(?:pw|sig|sid|jwt|otp)$|sess(?:ion)?(?:id|handle)?$|auth(?:entication|ori[sz]ation)?(?:header|info|data)?$|(?:api|app|application|access|auth|authentication|authori[sz]ation|licen[cs]e|private|user|username|session|login|subscription|transaction|client|consumer|developer|merchant|security|shared|signing|encryption|refresh|bearer|csrf|^id)(?:key|token)/i;
+/** Tokens that stand for a record or a page, and never for the caller. */
+const RECORD_TOKEN =
+  /(?:card|payment|paymentmethod|transaction|order|invoice|shipment|document|page|paging|pagination|next|continuation|resumption|cursor|sync)token$/;
+/** What an operation such as `GetUser` is about. */
+const SUBJECT =
+  /^(?:get|find|lookup|check|describe|update|delete|cancel)(.+?)(?:details?|info|status|value)?(?:request)?$/;
 
 export const SECRET_RULE: SecretRule = {
   secrecyOf: (name, extraNames) => (PUBLIC.test(name) ? undefined : secrecyOf(localNameOf(name), extraNames)),
@@ -51,9 +57,21 @@ export function judge(
   // An operation such as ResetPassword makes no credential of its arguments.
   const telling = section === 'Body' && names.length > 3 ? causes.filter((each) => each !== names[2]) : causes;
   const nearest = telling.at(-1) ?? '';
-  const isKey = /key$/i.test(nearest);
+  const isKey = /key$/i.test(nearest) || RECORD_TOKEN.test(lettersOf(nearest));
+  const operation = section === 'Body' ? names[2] : undefined;
   const isCredential =
-    telling.some((each) => CREDENTIAL.test(each.replace(/[^a-z]/gi, ''))) ||
+    telling.some((each) => namesCredential(lettersOf(each), operation)) ||
     (section === 'Header' && (names[2] === 'Security' || !(isKey && secrecy(nearest) === 'own')));
   return { name, isOwn, kind: isCredential ? 'credential' : isKey ? 'key' : 'token' };
+}
+
+/** A `UserKey` says who asks, but in `GetUser` it may as well say who is asked for. */
+function namesCredential(name: string, operation = ''): boolean {
+  if (!CREDENTIAL.test(name) || RECORD_TOKEN.test(name)) return false;
+  const [, owner] = /^(.+)(?:key|token|id|name)$/.exec(name) ?? [];
+  return owner === undefined || owner !== SUBJECT.exec(lettersOf(operation))?.[1];
+}
+
+function lettersOf(name: string): string {
+  return name.replace(/[^a-z]/gi, '').toLowerCase();
 }

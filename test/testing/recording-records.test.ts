@@ -24,17 +24,24 @@ const KEYS = {
   'a Key’s child': (value) => ({ body: { Key: { Id: value } } }),
   'a ShipmentKey': (value) => ({ body: { ShipmentKey: value } }),
   'a key attribute': (value) => ({ body: { Item: { '@key': value } } }),
+  'a CardToken': (value) => ({ body: { CardToken: value } }),
+  'a TransactionToken': (value) => ({ body: { transaction_token: value } }),
+  'a page’s token in the URL': (value) => ({ query: `/?pageToken=${value}` }),
 };
 const TOKENS = {
-  'a CardToken': (value) => ({ body: { CardToken: value } }),
+  'a Token': (value) => ({ body: { Token: value } }),
+  'a PinCode, which may be a postcode': (value) => ({ body: { PinCode: value } }),
+  'the UserKey of GetUser': (value) => ({ operation: 'GetUser', body: { UserKey: value } }),
+  'the SecretId of GetSecretValue': (value) => ({ operation: 'GetSecretValue', body: { SecretId: value } }),
   'a name in redact': (value) => ({ body: { Iban: value }, redact: ['Iban'] }),
   'an argument of ResetPassword': (value) => ({ operation: 'ResetPassword', body: { User: value } }),
   'a token in the path': (value) => ({ query: `/a;token=${value}` }),
-  'a token in the URL': (value) => ({ query: `/?pageToken=${value}` }),
+  'a key in the URL': (value) => ({ query: `/?key=${value}` }),
 };
 const CREDENTIALS = {
   'a Password': (value) => ({ body: { Password: value } }),
   'a TransactionKey': (value) => ({ body: { TransactionKey: value } }),
+  'the UserKey of GetUserOrders': (value) => ({ operation: 'GetUserOrders', body: { UserKey: value } }),
   'a header block': (value) => ({ soapHeaders: { Token: value } }),
   'an HTTP header': (value) => ({ headers: { 'x-api-key': value } }),
   'HTTP authentication': (value) => ({ auth: { type: 'basic', username: 'u', password: value } }),
@@ -60,14 +67,14 @@ test.each(Object.entries(KEYS))('the only recording is not lent to another value
 test('a token may be CI’s own, which is a warning until it is ignored, and an error once a second one asks', async () => {
   const { ask } = await registry();
   const { run } = studio();
-  const [call, logger] = [TOKENS['a CardToken'], quiet()];
+  const [call, logger] = [TOKENS['a Token'], quiet()];
   await ask(run('missing'), call(ANN));
-  expect(await ask(run('off', { logger, ignore: ['CardToken'] }), call('dummy'))).toBe(1);
+  expect(await ask(run('off', { logger, ignore: ['Token'] }), call('dummy'))).toBe(1);
   expect(logger.warn).not.toHaveBeenCalled();
   const replay = run('off', { logger });
   expect([await ask(replay, call('dummy')), await ask(replay, call('dummy'))]).toEqual([1, 1]);
-  expect(logger.warn.mock.calls).toEqual([[expect.stringContaining('recorded with another CardToken'), {}]]);
-  await expect(ask(replay, call(ANN))).rejects.toThrow(/Requests differ in the hidden CardToken/);
+  expect(logger.warn.mock.calls).toEqual([[expect.stringContaining('recorded with another Token'), {}]]);
+  await expect(ask(replay, call(ANN))).rejects.toThrow(/Requests differ in the hidden Token/);
 });
 
 test.each(Object.entries(CREDENTIALS))('one run is told apart by %s, and CI needs neither', async (_name, call) => {

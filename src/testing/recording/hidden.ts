@@ -40,7 +40,7 @@ export class HiddenValues {
     const onSecret: OnSecret = (value, { name, kind }, place) => {
       const names = place ? namesOf(place) : [];
       // A key in a URL, a form or JSON is as likely to be an API's, and so is one that `redact` lists.
-      const mayBeCredential = !place || names.some((each) => isListed(each, secrets.names));
+      const mayBeCredential = (!place && /key$/i.test(name)) || names.some((each) => isListed(each, secrets.names));
       if (!names.some(this.ignores)) note(value, name, kind === 'key' && mayBeCredential ? 'token' : kind);
       return value;
     };
