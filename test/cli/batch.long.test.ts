@@ -51,6 +51,10 @@ test.each([
     let arrived = () => {};
     const { args, run, path, read, ids } = await bank(idRows(ROWS), { answer: () => arrived() });
     const own = ['-o', path('out'), '--output-format', format, '-c', String(AT_ONCE), '--resume', ...flags];
+    // A random moment may find no call under way. The first kill comes before its request is answered.
+    const first = launch(args(...own));
+    arrived = () => void first.child.kill('SIGKILL');
+    await first.done;
     for (const [requests, milliseconds] of moments) {
       const { child, done } = launch(args(...own));
       const due = ids().length + requests;
@@ -62,7 +66,7 @@ test.each([
     expectExactlyOnce(results, ids(), ROWS);
     const unknown = results.filter(({ outcome }) => outcome === 'unknown').length;
     expect(unknown).toBeGreaterThan(0);
-    expect(unknown).toBeLessThanOrEqual(moments.length * AT_ONCE);
+    expect(unknown).toBeLessThanOrEqual((moments.length + 1) * AT_ONCE);
   },
   300_000,
 );
