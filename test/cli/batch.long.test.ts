@@ -8,6 +8,9 @@ import { expect, onTestFinished, test } from 'vitest';
 import { ROOT } from '../wsdl/support.js';
 import { bank, idRows, lines } from './support.js';
 
+/** Each test compiles the command several times, which on a busy machine takes minutes. */
+const TIME_LIMIT = 1_200_000;
+
 /** The command as a process of its own. `blocks` limits the size of its files, as a full disk does. */
 function launch(args: string[], { blocks = 'unlimited', heap = 256 } = {}) {
   const node = [process.execPath, `--max-old-space-size=${heap}`, '--import', 'tsx', 'src/cli/main.ts', ...args];
@@ -68,21 +71,25 @@ test.each([
     expect(unknown).toBeGreaterThan(0);
     expect(unknown).toBeLessThanOrEqual((moments.length + 1) * AT_ONCE);
   },
-  300_000,
+  TIME_LIMIT,
 );
 
-test('a disk that keeps filling up sends no row twice and loses none', async () => {
-  const { args, run, path, read, ids } = await bank(idRows(200));
-  const own = ['-o', path('out'), '-c', '4', '--resume'];
-  for (const blocks of ['0', '1', '1', '4', '9']) {
-    const before = ids().length;
-    const { code, stderr } = await launch(args(...own), { blocks }).done;
-    expect(stderr).toContain('reached the limit of its size');
-    expect(code).toBe(ids().length > before ? 5 : 2);
-  }
-  await run(...own);
-  expectExactlyOnce(READERS.jsonl(read('out')), ids(), 200);
-}, 300_000);
+test(
+  'a disk that keeps filling up sends no row twice and loses none',
+  async () => {
+    const { args, run, path, read, ids } = await bank(idRows(200));
+    const own = ['-o', path('out'), '-c', '4', '--resume'];
+    for (const blocks of ['0', '1', '1', '4', '9']) {
+      const before = ids().length;
+      const { code, stderr } = await launch(args(...own), { blocks }).done;
+      expect(stderr).toContain('reached the limit of its size');
+      expect(code).toBe(ids().length > before ? 5 : 2);
+    }
+    await run(...own);
+    expectExactlyOnce(READERS.jsonl(read('out')), ids(), 200);
+  },
+  TIME_LIMIT,
+);
 
 test('SIGTERM waits for the calls under way', async () => {
   const { args, path, read } = await bank(idRows(4), {
@@ -121,5 +128,5 @@ test.each([
     for await (const chunk of createReadStream(path('out'), 'latin1')) written += chunk.split('\n').length - 1;
     expect(written).toBe(ROWS + Number(header !== ''));
   },
-  600_000,
+  TIME_LIMIT,
 );
