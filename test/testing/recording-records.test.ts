@@ -24,6 +24,7 @@ const KEYS = {
   'a Key’s child': (value) => ({ body: { Key: { Id: value } } }),
   'a ShipmentKey': (value) => ({ body: { ShipmentKey: value } }),
   'a key attribute': (value) => ({ body: { Item: { '@key': value } } }),
+  'the UserKey of GetUser': (value) => ({ operation: 'GetUser', body: { UserKey: value } }),
   'a CardToken': (value) => ({ body: { CardToken: value } }),
   'a TransactionToken': (value) => ({ body: { transaction_token: value } }),
   'a page’s token in the URL': (value) => ({ query: `/?pageToken=${value}` }),
@@ -31,7 +32,6 @@ const KEYS = {
 const TOKENS = {
   'a Token': (value) => ({ body: { Token: value } }),
   'a PinCode, which may be a postcode': (value) => ({ body: { PinCode: value } }),
-  'the UserKey of GetUser': (value) => ({ operation: 'GetUser', body: { UserKey: value } }),
   'the SecretId of GetSecretValue': (value) => ({ operation: 'GetSecretValue', body: { SecretId: value } }),
   'a name in redact': (value) => ({ body: { Iban: value }, redact: ['Iban'] }),
   'an argument of ResetPassword': (value) => ({ operation: 'ResetPassword', body: { User: value } }),
@@ -61,7 +61,9 @@ test.each(Object.entries(KEYS))('the only recording is not lent to another value
   const { ask } = await registry();
   const { run } = studio();
   await ask(run('missing'), call(ANN));
-  await expect(ask(run('off'), call(BOB))).rejects.toThrow(UnmatchedRequestError);
+  const refused = ask(run('off'), call(BOB));
+  await expect(refused).rejects.toThrow(UnmatchedRequestError);
+  await expect(refused).rejects.toThrow('the ignore option');
 });
 
 test('a token may be CI’s own, which is a warning until it is ignored, and an error once a second one asks', async () => {

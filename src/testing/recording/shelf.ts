@@ -76,8 +76,10 @@ export class Shelf {
     if (at < 0 && stored.responses.every(({ status }) => status === 401)) {
       return `${opening}, which has only an authentication challenge.`;
     }
-    if (at < 0)
-      return `${opening}, which differs in a hidden value: ${stored.marks.map(({ name }) => name).join(' or ')}.`;
+    if (at < 0) {
+      const names = stored.marks.map(({ name }) => name).join(' or ');
+      return `${opening}, which differs in a hidden value: ${names}. If that is a credential, add it to the ignore option.`;
+    }
     const show = (text: string) => {
       const line = at === 0 ? this.secrets.url(text.split('\n', 1)[0] ?? '') : shown(text)[at];
       return (line ?? '(nothing)').trim().slice(0, 300);
