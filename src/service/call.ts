@@ -116,7 +116,6 @@ export abstract class ServiceCall<Result, Outgoing extends OutgoingMessage, Inco
 
   read(response: HydraResponse, request: SentRequest): Awaitable<Result> {
     if (this.plugins.length > 0) this.#shareOutgoing(request);
-    this.noteSecrets(request);
     const exchange = { request, response };
     const xml = this.#decode(exchange);
     logMessage(this, response, xml, request);
@@ -124,8 +123,8 @@ export abstract class ServiceCall<Result, Outgoing extends OutgoingMessage, Inco
     return this.#ingress(xml, exchange).then((changed) => this.#interpret(changed, exchange));
   }
 
-  /** Lets errors and logs hide the credentials of the message that was sent, wherever the reply repeats them. */
-  noteSecrets(request: SentRequest): void {
+  /** Lets errors and logs hide the credentials of the message, wherever the response repeats them. */
+  sending(request: SentRequest): void {
     const { redact } = this.effective;
     const xml = this.outgoing?.plainXml ?? this.outgoing?.xml;
     // Bound, since a closure would keep the whole call alive for as long as its reply.

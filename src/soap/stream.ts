@@ -46,7 +46,6 @@ export async function* streamBatches<Value>(
   }
 
   const { stream, request } = opened;
-  call.noteSecrets(request);
   const exchange = { request, response: { status: stream.status, headers: stream.headers, body: new Uint8Array() } };
   const reader = new EnvelopeStreamReader(call, simple, exchange);
   const hints = {

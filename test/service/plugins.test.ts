@@ -1,6 +1,7 @@
-import { Hydra, SecurityError, xs } from 'soap-hydra';
+import { Hydra, SecurityError, SoapService, xs } from 'soap-hydra';
 import { expect, test, vi } from 'vitest';
-import { answering, failure, fault, wrapped } from '../support/soap.js';
+import { serve } from '../support/server.js';
+import { answering, failure, fault, NS, wrapped } from '../support/soap.js';
 
 test('plugins change what is sent and what is read', async () => {
   const plugin = {
@@ -60,4 +61,14 @@ test.each([
     ['Op reply', { status: 200, xml: expect.stringContaining('shown') }],
   ]);
   expect(JSON.stringify(logger.debug.mock.calls)).not.toContain('hunter2');
+});
+
+test("verbose hides an envelope's secret where a response header repeats it", async () => {
+  const { url } = await serve((_, response) => response.writeHead(302, { location: '/retry/open-sesame-7' }).end());
+  const lines = [];
+  const note = (...line) => lines.push(JSON.stringify(line));
+  const service = new SoapService({ endpoint: url, namespace: NS, verbose: true, logger: { debug: note, warn: note } });
+  await failure(service.call('Login', { Password: 'open-sesame-7' }));
+  expect(lines.join()).toContain('/retry/[redacted]');
+  expect(lines.join()).not.toContain('open-sesame-7');
 });

@@ -175,6 +175,7 @@ export class Attempt extends Cancellable {
     const { method, operation, foreign } = call.job;
     const { headers, spelling } = buildHeaders(this.options, own);
     call.request = { method, url: call.target.url, headers, body: isStreamed(body) ? undefined : body, operation };
+    call.job.sending?.(call.request);
     this.repeatable = isRepeatable(body);
     return { method, target: call.target, headers, spelling, body, foreign };
   }

@@ -33,6 +33,8 @@ export interface Job<Result> {
    * lent out meanwhile, because the work may need the hydra.
    */
   message(): Awaitable<Message>;
+  /** Is shown the request that was made of that message, before it leaves. */
+  sending?(request: SentRequest): void;
   /**
    * Turns a response, fresh, shared or cached, into the result, after the slot is released. What it throws is the
    * attempt's failure: it is counted, never cached, and shown to the retry rule. Of those errors the default rule
