@@ -4,6 +4,8 @@ import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
 
 const child = fileURLToPath(new URL('small-heap.ts', import.meta.url));
+const run = async (...args) =>
+  (await promisify(execFile)(process.execPath, ['--max-old-space-size=512', '--import', 'tsx', child, ...args])).stdout;
 
 test.each([
   ['rows', 'sign', 246_493],
@@ -14,7 +16,9 @@ test.each([
   ['attachment', 'sign', 66_060_288],
   ['attachment', 'encryptThenSign', 49_283_072],
 ])('under a 512 MB heap, 63 MiB of %s go out and come back with %s', { timeout: 600_000 }, async (shape, how, size) => {
-  const args = ['--max-old-space-size=512', '--import', 'tsx', child, shape, how];
-  const { stdout } = await promisify(execFile)(process.execPath, args);
-  expect(stdout.trim()).toBe(String(size));
+  expect((await run(shape, how)).trim()).toBe(String(size));
+});
+
+test('under a 512 MB heap, one call holds both an encrypted request and its reply', { timeout: 600_000 }, async () => {
+  expect((await run('prose', 'encryptThenSign', 'one')).trim()).toBe(String(1 + 23 * Math.floor((47 * 2 ** 20) / 23)));
 });

@@ -6,7 +6,7 @@ import { buffer } from 'node:stream/consumers';
 import { attachment, mtom, SoapService, xml, xs } from 'soap-hydra';
 import { decrypt, encrypt, sign, verify } from 'soap-hydra/security';
 
-const [shape, protection] = process.argv.slice(2);
+const [shape, protection, calls] = process.argv.slice(2);
 const file = (name) => readFileSync(new URL(`../../fixtures/security/${name}`, import.meta.url));
 const [privateKey, certificate] = [file('client.key'), file('client.crt')];
 
@@ -19,12 +19,14 @@ const BODIES = {
   rows: () => xml.raw(filled(ROW)),
   // One character beyond Latin-1 doubles the size of every copy.
   text: () => xml.raw(`<Text><![CDATA[€${filled('a long text & so on, ')}]]></Text>`),
+  prose: () => ({ Text: `€${filled('a long text and so on, ')}` }),
   elements: () => xml.raw(`<Row>${'x'.repeat(size / 2_400_000 - 11)}</Row>`.repeat(2_400_000)),
   attachment: () => ({ File: attachment(Buffer.alloc(size, 'bytes')) }),
 };
 const READERS = {
   rows: (reply) => reply.all('Row/Id', xs.int).length,
   text: (reply) => reply.one('Text', xs.string).length,
+  prose: (reply) => reply.one('Text', xs.string).length,
   elements: (reply) => reply.all('Row', xs.string).length,
   attachment: (reply) => reply.one('File', xs.base64).length,
 };
@@ -32,9 +34,10 @@ const READERS = {
 let kept: [Buffer, string];
 const server = createServer(async (request, response) => {
   const body = await buffer(request);
-  if (kept) response.writeHead(200, { 'content-type': kept[1] }).end(kept[0]);
-  else response.writeHead(202).end();
-  kept = [body, request.headers['content-type']];
+  const isFirst = !kept;
+  kept ??= [body, request.headers['content-type']];
+  if (isFirst && calls !== 'one') response.writeHead(202).end();
+  else response.writeHead(200, { 'content-type': kept[1] }).end(kept[0]);
 });
 await once(server.listen(0, '127.0.0.1'), 'listening');
 const endpoint = `http://127.0.0.1:${server.address().port}`;
@@ -43,8 +46,12 @@ const service = new SoapService({ endpoint, namespace: 'urn:shop', timeout: 280_
 const sending = [sign({ privateKey, certificate })];
 if (protection !== 'sign') sending.push(encrypt({ certificate, order: protection }));
 if (shape === 'attachment') sending.push(mtom());
+const receiving = [verify({ certificate }), decrypt({ privateKey })];
+const put = (plugins) => service.call('Put', BODIES[shape](), { plugins });
 // A reply keeps its request, so this one is dropped.
-await (async () => void (await service.call('Put', BODIES[shape](), { plugins: sending })))();
-const reply = await service.call('Get', {}, { plugins: [verify({ certificate }), decrypt({ privateKey })] });
+if (calls !== 'one') await (async () => void (await put(sending)))();
+const reply = await (calls === 'one'
+  ? put([...sending, ...receiving])
+  : service.call('Get', {}, { plugins: receiving }));
 console.log(String(READERS[shape](reply)));
 process.exit();

@@ -85,7 +85,8 @@ export class Encryptor {
       else editor.replace(element, data);
       return id;
     });
-    message.xml = editor.toString();
+    // A copy, or one character beyond Latin-1 in the plain text would make V8 keep all the base64 at two bytes each.
+    message.xml = Buffer.from(editor.toString()).toString();
     // To users' plugins the list is read-only.
     Object.assign(message, { attachments: [...attachments.values()] });
     return listed;
