@@ -6,6 +6,7 @@ import {
   AWKWARD_XML,
   client,
   draftReply,
+  elementOf,
   encryptedReply,
   FAULT,
   include,
@@ -227,9 +228,9 @@ test('a cache store sees only ciphertext, and a cached reply is decrypted again'
 });
 
 describe('with verify()', () => {
-  const signedFirst = (hidden = BALANCE) => {
-    const { key, data } = sealed(hidden);
-    return signReply(draftReply({ body: BALANCE }))
+  const signedFirst = (hidden = BALANCE, sealing = {}, signing = {}) => {
+    const { key, data } = sealed(hidden, sealing);
+    return signReply(draftReply({ body: BALANCE }), signing)
       .replace(BALANCE, data)
       .replace('<u:Timestamp', `${key}$&`);
   };
@@ -251,6 +252,48 @@ describe('with verify()', () => {
       `${/<Signature.*Signature>/s.exec(encryptedFirst)}$&`,
     );
     await expect(ask(swapped, both)).rejects.toThrow(/altered: its Body/);
+  });
+
+  describe('under CBC', () => {
+    const cbc = { mode: 'cbc' };
+    const withIv = (at, bits) => ({
+      ...cbc,
+      alter: (bytes) => bytes.map((byte, i) => (i === at ? byte ^ bits : byte)),
+    });
+    // The first keeps the text well-formed, since it turns `xmlns` into the attribute `ymlns`.
+    const [harmless, breaking] = [withIv(9, 1), withIv(1, 0x40)];
+    const unsigned = (reply) => reply.replace(elementOf(reply, 'Signature'), '');
+    const hidingSignature = (reply) => {
+      const { key, data } = sealed(elementOf(reply, 'Signature'), { ...cbc, id: 'signature' });
+      return reply.replace(elementOf(reply, 'Signature'), key + data);
+    };
+    const failure = (reply) => ask(reply, both).then(() => 'accepted', String);
+
+    test.each([
+      ['signed', (how) => signedFirst(BALANCE, how)],
+      ['with its signature encrypted', (how) => hidingSignature(signedFirst(BALANCE, how))],
+      ['with its signature taken out', (how) => unsigned(signedFirst(BALANCE, how))],
+      ['unsigned, with an error status', (how) => ({ status: 500, body: encryptedReply(BALANCE, how) })],
+    ])('a reply %s does not show whether its altered text is well-formed', async (_, reply) => {
+      expect(await failure(reply(breaking))).toMatch(/^SecurityError: The reply cannot be decrypted/);
+      expect(await failure(reply(harmless))).toBe(await failure(reply(breaking)));
+    });
+
+    test('a readable signature is judged before anything is decrypted', async () => {
+      const sha1 = { algorithm: 'http://www.w3.org/2000/09/xmldsig#rsa-sha1' };
+      for (const how of [cbc, harmless, breaking]) {
+        expect(await failure(signedFirst(BALANCE, how, { keys: client }))).toMatch(/made with another key/);
+        expect(await failure(signedFirst(BALANCE, how, sha1))).toMatch(/uses SHA-1/);
+      }
+    });
+
+    test('a sound reply is read, and so is a fault that may be unsigned', async () => {
+      expect(await amountOf(ask(hidingSignature(signedFirst(BALANCE, cbc)), both))).toBe(100);
+      const fault = { status: 500, body: encryptedReply(FAULT, cbc) };
+      expect(await failure(fault)).toMatch(/cannot be decrypted.*allowUnsigned/);
+      const lenient = verify({ certificate: server.certificate, allowUnsigned: ['faults'] });
+      await expect(ask(fault, [own, lenient])).rejects.toThrow(SoapFault);
+    });
   });
 
   test('taking the key out does not hide a signed element', async () => {

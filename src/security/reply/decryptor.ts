@@ -41,6 +41,8 @@ export interface Readable {
 export class Decryptor {
   /** Unset until an envelope is seen. */
   readable: Readable | undefined;
+  /** Whether a plain text came from CBC, which does not notice that it was altered. */
+  hasUsedCbc = false;
   readonly #ring: KeyRing;
   readonly #findAttachment: (href: string) => Uint8Array | undefined;
   /** The Ids of all that a Security header has listed. */
@@ -118,6 +120,7 @@ export class Decryptor {
     if (!bytes || this.#spent.has(bytes)) throw undecryptable();
     if (data.child(XENC_NS, 'CipherData')?.child(XENC_NS, 'CipherValue')?.child(XOP_NS, 'Include'))
       this.#spent.add(bytes);
+    this.hasUsedCbc ||= algorithm.endsWith('cbc');
     for (const key of keys) {
       const text = tryKey(new Cipher(algorithm, key), bytes);
       if (text !== undefined) return text;

@@ -16,6 +16,6 @@ export function tooCostly(why: string): SecurityError {
 /** One error for every cause. Whoever can tell the causes apart can use a client to decrypt, a guess at a time. */
 export function undecryptable(): SecurityError {
   return new SecurityError(
-    "The reply cannot be decrypted: it was altered, or encrypted for another key. Check that the server has the certificate of decrypt()'s key, and that it uses no shared or derived keys.",
+    "The reply cannot be decrypted: it was altered, or encrypted for another key. Check that the server has the certificate of decrypt()'s key, and that it uses no shared or derived keys. Under CBC, a reply that verify() refuses can get this error too: check its certificate, and whether the server needs allowSha1 or allowUnsigned.",
   );
 }

@@ -34,13 +34,34 @@ export interface Proof {
 
 type Finder = (href: string) => Uint8Array | undefined;
 
-/** Checks the one signature that covers the Body, or gives `undefined` for a reply that has no signature at all. */
-export function prove(reply: SignedReply, message: IncomingSoapMessage, trust: Trust): Proof | undefined {
-  const signatures = reply.tokens.filter((token) => token.is(DS_NS, 'Signature'));
-  if (signatures.length === 0) return undefined;
+/**
+ * The signatures that a trusted key has made. The others, such as a gateway's, need not even be legible, but it throws
+ * if there are only those.
+ */
+export function trustedSignatures({ tokens }: SignedReply, trust: Trust): Signature[] {
+  const signatures = tokens.filter((token) => token.is(DS_NS, 'Signature'));
   if (signatures.length > MAX_SIGNATURES) throw rearranged(`it has ${signatures.length} signatures`);
+  const read = signatures.map((each) => orRefusal(() => readSignature(each, trust.keys, trust.allowSha1)));
+  const authentic = read.filter((each): each is Signature => each !== undefined && !(each instanceof SecurityError));
+  if (authentic.length > 0 || signatures.length === 0) return authentic;
+  throw (
+    read.find((each) => each instanceof SecurityError) ??
+    new SecurityError(
+      "The reply's signature was altered, or made with another key. Check that verify() has the server's current signing certificate.",
+    )
+  );
+}
+
+/** Checks the one signature that covers the Body, or gives `undefined` if there are none at all. */
+export function prove(
+  reply: SignedReply,
+  signatures: readonly Signature[],
+  message: IncomingSoapMessage,
+  trust: Trust,
+): Proof | undefined {
+  if (signatures.length === 0) return undefined;
   const ids = new SignedIds(reply.parts);
-  const references = referencesWithBody(signatures, trust, (id) => ids.find(id) === reply.parts.body);
+  const references = referencesWithBody(signatures, (id) => ids.find(id) === reply.parts.body);
   const direct = references.filter(({ isIndirect }) => !isIndirect);
   const signed = new Set(direct.flatMap(({ id }) => ids.find(id) ?? []));
   for (const { id } of direct) ids.refuseTwins(id, signed);
@@ -64,26 +85,12 @@ export function prove(reply: SignedReply, message: IncomingSoapMessage, trust: T
   return literal;
 }
 
-/** Adding up several signatures would let two replies be spliced. The others, such as a gateway's, need not even be legible. */
-function referencesWithBody(
-  signatures: XmlElement[],
-  trust: Trust,
-  isBody: (id: string) => boolean,
-): readonly Reference[] {
-  const read = signatures.map((each) => orRefusal(() => readSignature(each, trust.keys, trust.allowSha1)));
-  const authentic = read.filter((each): each is Signature => each !== undefined && !(each instanceof SecurityError));
-  const main = authentic.find(({ references }) => references.some(({ id, isIndirect }) => !isIndirect && isBody(id)));
+/** Adding up several signatures would let two replies be spliced. */
+function referencesWithBody(signatures: readonly Signature[], isBody: (id: string) => boolean): readonly Reference[] {
+  const main = signatures.find(({ references }) => references.some(({ id, isIndirect }) => !isIndirect && isBody(id)));
   if (main) return main.references;
-  if (authentic.length > 0) {
-    const [unreadable] = authentic.flatMap((signature) => signature.unreadable);
-    throw unreadable ?? new SecurityError('The reply was rearranged, or its Body is not signed.');
-  }
-  throw (
-    read.find((each) => each instanceof SecurityError) ??
-    new SecurityError(
-      "The reply's signature was altered, or made with another key. Check that verify() has the server's current signing certificate.",
-    )
-  );
+  const [unreadable] = signatures.flatMap((signature) => signature.unreadable);
+  throw unreadable ?? new SecurityError('The reply was rearranged, or its Body is not signed.');
 }
 
 /** The Body comes before the parts inside it, so that only content which is known to be signed is searched. */

@@ -9,11 +9,11 @@ import { isReplayed } from '../../soap/replay.js';
 import { WSU_NS, XENC_NS } from '../standards/namespaces.js';
 import { checkConfirmations } from './confirmation.js';
 import type { Decryptor } from './decryptor.js';
-import { quote } from './errors.js';
+import { quote, undecryptable } from './errors.js';
 import { checkFreshness } from './freshness.js';
 import type { UnsignedPart, VerificationOptions } from './options.js';
 import { isWithin } from './places.js';
-import { type Proof, prove, type Trust } from './proof.js';
+import { type Proof, prove, type Trust, trustedSignatures } from './proof.js';
 import { orRefusal } from './signature.js';
 import { SignedReply } from './signed-reply.js';
 
@@ -45,10 +45,19 @@ export class Verifier {
     const reply = new SignedReply(message.xml, message.settings);
     if (decryptor) decryptor.note(reply.parts);
     else refuseEncrypted(reply.parts.header, reply.parts.body);
-    const proof = orRefusal(() => prove(reply, message, this.#trust));
+    const hidesTokens = reply.tokens.some(({ name }) => isEncrypted(name));
+    const signatures = orRefusal(() => trustedSignatures(reply, this.#trust));
+    // No plain text could mend this, so it can be named without telling anything about one.
+    if (signatures instanceof SecurityError && !hidesTokens && !decryptor?.hasUsedCbc) throw signatures;
+    const proof =
+      signatures instanceof SecurityError
+        ? signatures
+        : orRefusal(() => prove(reply, signatures, message, this.#trust));
     if (proof && !(proof instanceof SecurityError)) this.#accept(reply, proof, message);
     else if (decryptor?.decryptLayer(reply.parts)) return false;
-    else if (!decryptor && reply.tokens.some(({ name }) => isEncrypted(name))) throw stillEncrypted();
+    else if (!decryptor && hidesTokens) throw stillEncrypted();
+    // Only the signature notices altered CBC, and an error of its own would show that the text was still well-formed.
+    else if (decryptor?.hasUsedCbc && (proof || !this.#isAllowedFault(reply))) throw undecryptable();
     else if (proof) throw proof;
     else this.#judgeUnsigned(reply, message);
     return true;
@@ -72,6 +81,10 @@ export class Verifier {
     }
     this.#keepSignedAttachments(message, proof);
     message.xml = reply.reduce(new Set([...signed, ...(this.#allows('headers') ? blocks : [])]), proof.includes);
+  }
+
+  #isAllowedFault({ parts }: SignedReply): boolean {
+    return this.#allows('faults') && parts.body.elements().some(isFault);
   }
 
   #judgeUnsigned({ parts }: SignedReply, message: IncomingSoapMessage): void {
