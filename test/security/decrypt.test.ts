@@ -16,6 +16,7 @@ import {
   server,
   shopWith,
   signReply,
+  timestampXml,
   WSSE11,
   XENC,
 } from './support.js';
@@ -294,6 +295,22 @@ describe('with verify()', () => {
       const lenient = verify({ certificate: server.certificate, allowUnsigned: ['faults'] });
       await expect(ask(fault, [own, lenient])).rejects.toThrow(SoapFault);
     });
+  });
+
+  test('a token that was encrypted and then signed is judged like a readable one', async () => {
+    const hiding = (token, ids = ['data', 'body']) => {
+      const { key, data } = sealed(token);
+      return signReply(draftReply({ security: key + data }), { ids });
+    };
+    const strict = [
+      own,
+      verify({ certificate: server.certificate, requireTimestamp: true, allowUnsigned: ['headers'] }),
+    ];
+    expect(await amountOf(ask(hiding(timestampXml()), strict))).toBe(100);
+    await expect(ask(hiding(timestampXml(), ['body']), strict)).rejects.toThrow(/no signed Timestamp/);
+    await expect(ask(hiding(timestampXml(-9000, -1000)), both)).rejects.toThrow(/expired/);
+    const confirmation = `<SignatureConfirmation xmlns="${WSSE11}" Value="AAAA"/>`;
+    await expect(ask(hiding(confirmation), both)).rejects.toThrow(/answers another request/);
   });
 
   test('taking the key out does not hide a signed element', async () => {

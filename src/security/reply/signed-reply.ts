@@ -84,7 +84,8 @@ export class SignedReply {
     // Without it, the references of an encoded Body could pass for empty elements.
     const styles = envelope.attributes.filter(({ name }) => name.localName === 'encodingStyle');
     const attributes = styles.map(({ name, value }) => ` ${name.qualified}="${escapeAttribute(value)}"`).join('');
-    const content = (header ? shell(header, this.blocks.map(copyBlock).join('')) : '') + copy(body);
+    const content =
+      (header ? shell(header, this.blocks.map(copyBlock).join('')) : '') + (copy(body) || shell(body, ''));
     // The version of XML decides what a line end is, so both readings must be given the same one.
     const declaration = /^\s*(<\?xml\s[^>]*>)/.exec(this.xml)?.[1] ?? '';
     return declaration + shell(envelope, content, attributes);

@@ -1,11 +1,13 @@
 import { SecurityError } from '../../common/errors.js';
 import { isSuccess } from '../../service/diagnose.js';
 import { refuseStrayReply } from '../../soap/addressing.js';
-import { isEncrypted, refuseEncrypted, stillEncrypted } from '../../soap/encrypted.js';
+import { isEncrypted, refuseEncrypted, stillEncrypted, tokensIn } from '../../soap/encrypted.js';
+import { EnvelopeEditor } from '../../soap/envelope-editor.js';
 import { readFault } from '../../soap/fault.js';
 import { isFault } from '../../soap/parts.js';
 import type { IncomingSoapMessage } from '../../soap/plugin.js';
 import { isReplayed } from '../../soap/replay.js';
+import type { XmlElement } from '../../xml/tree/tree.js';
 import { WSU_NS, XENC_NS } from '../standards/namespaces.js';
 import { checkConfirmations } from './confirmation.js';
 import type { Decryptor } from './decryptor.js';
@@ -53,7 +55,7 @@ export class Verifier {
       signatures instanceof SecurityError
         ? signatures
         : orRefusal(() => prove(reply, signatures, message, this.#trust));
-    if (proof && !(proof instanceof SecurityError)) this.#accept(reply, proof, message);
+    if (proof && !(proof instanceof SecurityError)) this.#accept(reply, proof, message, decryptor);
     else if (decryptor?.decryptLayer(reply.parts)) return false;
     else if (!decryptor && hidesTokens) throw stillEncrypted();
     // Only the signature notices altered CBC, and an error of its own would show that the text was still well-formed.
@@ -63,9 +65,11 @@ export class Verifier {
     return true;
   }
 
-  #accept(reply: SignedReply, proof: Proof, message: IncomingSoapMessage): void {
-    const { tokens, blocks } = reply;
-    const { signed } = proof;
+  #accept(reply: SignedReply, proof: Proof, message: IncomingSoapMessage, decryptor: Decryptor | undefined): void {
+    const { blocks } = reply;
+    const revealed = decryptor ? revealSignedTokens(reply, proof, message, decryptor) : [];
+    const tokens = [...reply.tokens, ...revealed];
+    const signed = new Set([...proof.signed, ...revealed]);
     const { response, outgoing } = message;
     const { confirmation = 'optional' } = this.settings;
     if (!isReplayed(response)) {
@@ -80,7 +84,7 @@ export class Verifier {
         checkConfirmations(tokens, signed, outgoing, confirmation === 'required');
     }
     this.#keepSignedAttachments(message, proof);
-    message.xml = reply.reduce(new Set([...signed, ...(this.#allows('headers') ? blocks : [])]), proof.includes);
+    message.xml = reply.reduce(new Set([...proof.signed, ...(this.#allows('headers') ? blocks : [])]), proof.includes);
   }
 
   #isAllowedFault({ parts }: SignedReply): boolean {
@@ -113,6 +117,20 @@ export class Verifier {
   #allows(part: UnsignedPart): boolean {
     return this.settings.allowUnsigned?.includes(part) ?? false;
   }
+}
+
+/** The tokens that were encrypted and then signed. They are decrypted alone, so that nothing unsigned is among them. */
+function revealSignedTokens(
+  reply: SignedReply,
+  { signed, includes }: Proof,
+  message: IncomingSoapMessage,
+  decryptor: Decryptor,
+): XmlElement[] {
+  const hidden = reply.tokens.filter((token) => signed.has(token) && isEncrypted(token.name));
+  if (hidden.length === 0) return [];
+  message.xml = reply.reduce(new Set(hidden), includes);
+  decryptor.finish();
+  return tokensIn(new EnvelopeEditor(message.xml).header);
 }
 
 function refusal(problem: string, part: UnsignedPart): SecurityError {
