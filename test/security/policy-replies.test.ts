@@ -4,7 +4,17 @@ import { fromPolicy, verify } from 'soap-hydra/security';
 import { loadWsdl } from 'soap-hydra/wsdl';
 import { describe, expect, test } from 'vitest';
 import { answering } from '../wsdl/build.js';
-import { asymmetric, BODY, encrypted, header, listening, policy, policyWsdl, signed } from '../wsdl/policy-support.js';
+import {
+  asymmetric,
+  BODY,
+  encrypted,
+  header,
+  listening,
+  policy,
+  policyWsdl,
+  signed,
+  sp,
+} from '../wsdl/policy-support.js';
 import { client, draftReply, sealed, server, signReply, timestampXml, WSSE11 } from './support.js';
 
 const DONE = '<Op xmlns="urn:t">done</Op>';
@@ -57,6 +67,23 @@ test('a header that the policy promises encrypted is refused when it comes reada
     true,
     expect.stringContaining('header "Ticket" is not encrypted'),
   ]);
+});
+
+test('a reply that is promised signed without its Body is not verified, and the client says so once', async () => {
+  const { url } = await answering(draftReply({ body: DONE }));
+  const { logger, warnings } = listening();
+  const wsdl = await loadWsdl(promising(signed(header('Ticket', 'urn:t'))));
+  const service = wsdl.client({ endpoint: url, logger, plugins: [fromPolicy(client)] });
+  expect([await service.invoke('Op', 'a'), await service.invoke('Op', 'b', {})]).toEqual(['done', 'done']);
+  expect(warnings).toEqual([expect.stringMatching(/replies of Op.* not verified/)]);
+});
+
+test('under RSA 1.5, an encrypted signature counts like an encrypted Body', async () => {
+  const suite = sp('AlgorithmSuite', sp('Basic128Rsa15'));
+  const under = (more, output) =>
+    ask(policyWsdl({ binding: policy(asymmetric({ suite, more }), signed(BODY)), output: policy(output) }), DONE);
+  // Whether either is sent depends on this Node's OpenSSL.
+  expect((await under(sp('EncryptSignature'), '')).sent).toBe((await under('', encrypted(BODY))).sent);
 });
 
 test.each([

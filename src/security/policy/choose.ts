@@ -58,6 +58,11 @@ export function lacksCertificate({ clientCertificate }: Alternative, { options, 
   );
 }
 
+/** Whether anything in a reply comes encrypted, if only its signature. */
+export function encryptsReply({ reply, encryption }: Alternative): boolean {
+  return reply !== undefined && (reply.encrypted ?? encryption?.signatures) !== undefined;
+}
+
 function needsOf(alternative: Alternative, context: PolicyContext, credentials: Credentials): Need[] {
   const { username, httpAuth, signature, endorsement, encryption, reply } = alternative;
   const needs: Need[] = [];
@@ -77,9 +82,8 @@ function needsOf(alternative: Alternative, context: PolicyContext, credentials: 
   );
   need(encryption, 'serverCertificate', 'to encrypt requests');
   need(reply?.signed?.body, 'serverCertificate', 'to verify replies');
-  const decrypts = reply?.encrypted ?? (reply && encryption?.signatures);
   need(
-    decrypts,
+    encryptsReply(alternative),
     (credentials.privateKey ?? credentials.decrypting) ? 'decrypting' : 'privateKey',
     'an RSA key, to decrypt replies',
   );

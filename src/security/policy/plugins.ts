@@ -14,6 +14,7 @@ import { DS_NS, WSSE_NS } from '../standards/namespaces.js';
 import { timestamp } from '../timestamp.js';
 import { usernameToken } from '../username-token.js';
 import { verify } from '../verify.js';
+import { encryptsReply } from './choose.js';
 import type { Credentials } from './credentials.js';
 
 const USERNAME_TOKEN = `{${WSSE_NS}}UsernameToken`;
@@ -75,13 +76,10 @@ function protecting(alternative: Alternative, suite: Suite, credentials: Credent
   ];
 }
 
-function checking(
-  { encryption, reply }: Alternative,
-  suite: Suite,
-  credentials: Credentials,
-): (SoapPlugin | undefined)[] {
+function checking(alternative: Alternative, suite: Suite, credentials: Credentials): (SoapPlugin | undefined)[] {
+  const { encryption, reply } = alternative;
   const { decrypting, serverCertificate = [], verification } = credentials;
-  if (decrypting && reply?.encrypted && suite.keyTransport === 'rsa-1_5') requireRsa15(decrypting, suite);
+  if (decrypting && encryptsReply(alternative) && suite.keyTransport === 'rsa-1_5') requireRsa15(decrypting, suite);
   return [
     // Even a one-way operation may get an encrypted fault.
     decrypting &&

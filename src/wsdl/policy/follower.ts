@@ -1,4 +1,4 @@
-import { warn } from '../../common/logging.js';
+import { warn, warnOnce } from '../../common/logging.js';
 import { isSecretName, redactUrl } from '../../common/secrets.js';
 import type { Hydra } from '../../hydra/hydra.js';
 import { mergeOptions } from '../../hydra/options/merge.js';
@@ -73,14 +73,19 @@ export class PolicyFollower {
   #secure(operation: string, policy: Policy, given: CallOptions): { options: CallOptions; alternatives: Policy } {
     const chooser = given.plugins?.findLast((plugin) => plugin.forPolicy);
     if (!chooser?.forPolicy) return { options: given, alternatives: policy };
+    const options = this.#hydra.resolve(given);
     const { alternative, plugins, ...http } = chooser.forPolicy({
       operation,
       policy,
       endpoint: String(given.endpoint),
-      options: this.#hydra.resolve(given),
+      options,
       portAsksForSecurity: () =>
         [...this.#port.operations.values()].some((each) => readable(each)?.policy?.some(asksForSecurity)),
     });
+    if (alternative.reply?.signed && !alternative.reply.signed.body) {
+      const problem = `The WSDL's policy signs headers in the replies of ${operation}, and not the Body. Such replies are not verified, so trust them only as far as their transport.`;
+      warnOnce(this, 'unverified', options.logger, problem, { operation });
+    }
     const all = given.plugins?.flatMap((plugin) => (plugin === chooser ? plugins : plugin.forPolicy ? [] : plugin));
     return { options: { ...mergeOptions<CallOptions>(given, http), plugins: all }, alternatives: [alternative] };
   }
