@@ -73,6 +73,12 @@ test('the plain text inherits its prefixes, and may have a declaration', async (
   expect(reply.one('tns:Note', xs.string)).toBe(AWKWARD);
 });
 
+test('a value keeps the U+FEFF that it begins with', async () => {
+  const { key, data } = sealed('\uFEFFa,b');
+  const reply = await ask(draftReply({ security: key, body: inBalance(`<Note>${data}</Note>`) }));
+  expect(reply.one('Note', xs.string)).toBe('\uFEFFa,b');
+});
+
 test("an EncryptedData that no header lists is the application's, unless it is for our key", async () => {
   const theirs = plainReply(inBalance(`<Amount>100</Amount>${sealed('<a/>', { to: server }).withOwnKey}`));
   for (const plugins of [[], [own]]) {

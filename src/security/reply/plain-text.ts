@@ -7,11 +7,14 @@ import { parseXml } from '../../xml/read/reader.js';
 import type { Cipher } from '../standards/ciphers.js';
 import { undecryptable } from './errors.js';
 
+/** Before text and not a tag, U+FEFF is no byte order mark, but the first character of a value. */
+const PROLOG = /^(?:\uFEFF(?=\s*<))?(?:<\?xml\s[^>]*>)?/;
+
 /** The text without a declaration, or `undefined` if the key does not fit. */
 export function tryKey(cipher: Cipher, bytes: Uint8Array): string | undefined {
   try {
     const plain = cipher.decrypt(bytes);
-    return isUtf8(plain) ? plain.toString().replace(/^\uFEFF?(?:<\?xml\s[^>]*>)?/, '') : undefined;
+    return isUtf8(plain) ? plain.toString().replace(PROLOG, '') : undefined;
   } catch {
     return undefined;
   }
