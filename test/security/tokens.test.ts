@@ -31,12 +31,14 @@ const digestOf = (text, password) =>
 
 describe('usernameToken', () => {
   test('sends any text as it is', async () => {
+    const before = Date.now();
     const token = tokenOf(await envelope([usernameToken({ username: AWKWARD, password: ` ${AWKWARD}` })]));
     expect(namesIn(token)).toEqual(['Username', 'Password', 'Nonce', 'Created']);
     expect(token.child(WSSE, 'Username').text()).toBe(AWKWARD);
     expect(token.child(WSSE, 'Password').text()).toBe(` ${AWKWARD}`);
     expect(token.child(WSSE, 'Password').attribute('Type')).toMatch(/profile-1.0#PasswordText$/);
-    expect(Date.now() - Date.parse(token.child(WSU, 'Created').text())).toBeLessThan(20_000);
+    const created = Date.parse(token.child(WSU, 'Created').text());
+    expect([created >= before, created <= Date.now()]).toEqual([true, true]);
   });
 
   test.each(['pässwort €', new Uint8Array([0, 255, 128])])('sends only the digest of %j', async (password) => {

@@ -58,7 +58,7 @@ describe('a client that sends less than its policy asks', () => {
     [either(sp('SymmetricBinding'), signing, username()), [], 'sends: a UsernameToken.'],
   ])('warns once, and sends: %#', async (assertions, plugins, words) => {
     const { client, warnings } = await clientOf({ binding: policy(assertions) }, { plugins });
-    expect([await client.invoke('Op', 'a'), await client.invoke('Op', 'b', { timeout: 9000 })]).toEqual([
+    expect([await client.invoke('Op', 'a'), await client.invoke('Op', 'b', { timeout: 90_000 })]).toEqual([
       'done',
       'done',
     ]);
