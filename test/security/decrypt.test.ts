@@ -319,6 +319,18 @@ describe('with verify()', () => {
     await expect(ask(hiding(confirmation), both)).rejects.toThrow(/answers another request/);
   });
 
+  test('signed ciphertext cannot be moved into the Security header, or out of it', async () => {
+    const signing = { ids: ['data', 'body'] };
+    const block = signReply(draftReply({ header: session.data, security: session.key }), signing);
+    expect((await ask(block, both)).header.one('Session', xs.int)).toBe(7);
+    const movedIn = block.replace(session.data, '').replace(session.key, `$&${session.data}`);
+    await expect(ask(movedIn, both)).rejects.toThrow(/rearranged.*Session/);
+    const { key, data } = sealed(timestampXml(-9000, -1000));
+    const token = signReply(draftReply({ security: key + data }), signing);
+    const movedOut = token.replace(data, '').replace('<s:Header>', `$&${data}`);
+    await expect(ask(movedOut, both)).rejects.toThrow(/rearranged.*Timestamp/);
+  });
+
   test('taking the key out does not hide a signed element', async () => {
     const reply = signReply(KINDS[2][1], { ids: ['body'] });
     expect(await amountOf(ask(reply, both))).toBe(100);

@@ -1,3 +1,4 @@
+import type { SecurityError } from '../../common/errors.js';
 import { isAddressingBlock } from '../../soap/addressing.js';
 import { EnvelopeEditor } from '../../soap/envelope-editor.js';
 import type { EnvelopeParts } from '../../soap/parts.js';
@@ -35,7 +36,7 @@ export function checkPlaces(
     if (element.is(body.name.namespace, 'Body')) return element === body;
     const block = blockAround(element, header);
     const isToken = block === element.parent && block?.is(WSSE_NS, 'Security') === true;
-    if (element.is(WSU_NS, 'Timestamp') || element.is(WSSE11_NS, 'SignatureConfirmation')) return isToken;
+    if (isJudgedToken(element)) return isToken;
     if (block === undefined || block === element) return block === element;
     if (element.is(WSSE11_NS, 'EncryptedHeader') || element.is(WSSE_NS, 'Security')) return false;
     if (block.is(WSSE_NS, 'Security')) return element.is(XENC_NS, 'EncryptedData') ? isToken : isOfSecurity(element);
@@ -45,15 +46,38 @@ export function checkPlaces(
     if (trustsHeaders) return true;
     const isAtHome = ['', block.name.namespace].includes(element.name.namespace);
     if (isAtHome && !isOfSecurity(element) && !isKnownBlock(element)) return true;
-    const doubt = isAtHome ? 'though it belongs outside that block' : 'in a block of another namespace';
-    throw rearranged(
-      `a signed part stands at ${quote(element.location())}, ${doubt}. If the server signs it there, pass allowUnsigned: ['headers'] to verify()`,
-    );
+    throw doubtful(element, isAtHome ? 'though it belongs outside that block' : 'in a block of another namespace');
   };
   for (const element of signed) {
     if (isWithin(element.parent, signed) || isInPlace(element)) continue;
-    throw rearranged(`a signed part stands at ${quote(element.location())}, where it does not belong`);
+    throw misplaced(element);
   }
+}
+
+/** Ciphertext fits both in and beside the Security header, so only its plain text shows whether it was moved. */
+export function checkDecryptedPlaces(
+  blocks: readonly XmlElement[],
+  tokens: readonly XmlElement[],
+  trustsHeaders: boolean,
+): void {
+  const moved = blocks.find(isJudgedToken);
+  if (moved) throw misplaced(moved);
+  const stranger = tokens.find((token) => !isOfSecurity(token));
+  if (stranger && !trustsHeaders) throw doubtful(stranger, 'though it is no security token');
+}
+
+function doubtful(element: XmlElement, doubt: string): SecurityError {
+  return rearranged(
+    `a signed part stands at ${quote(element.location())}, ${doubt}. If the server signs it there, pass allowUnsigned: ['headers'] to verify()`,
+  );
+}
+
+function misplaced(element: XmlElement): SecurityError {
+  return rearranged(`a signed part stands at ${quote(element.location())}, where it does not belong`);
+}
+
+function isJudgedToken(element: XmlElement): boolean {
+  return element.is(WSU_NS, 'Timestamp') || element.is(WSSE11_NS, 'SignatureConfirmation');
 }
 
 /** Tells the elements that are header blocks by their own attributes, by the WSDL, or because the request had one. */

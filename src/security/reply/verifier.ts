@@ -14,7 +14,7 @@ import type { Decryptor } from './decryptor.js';
 import { quote, undecryptable } from './errors.js';
 import { checkFreshness } from './freshness.js';
 import type { UnsignedPart, VerificationOptions } from './options.js';
-import { isWithin } from './places.js';
+import { checkDecryptedPlaces, isWithin } from './places.js';
 import { type Proof, prove, type Trust, trustedSignatures } from './proof.js';
 import { orRefusal } from './signature.js';
 import { SignedReply } from './signed-reply.js';
@@ -67,7 +67,7 @@ export class Verifier {
 
   #accept(reply: SignedReply, proof: Proof, message: IncomingSoapMessage, decryptor: Decryptor | undefined): void {
     const { blocks } = reply;
-    const revealed = decryptor ? revealSignedTokens(reply, proof, message, decryptor) : [];
+    const revealed = decryptor ? this.#revealSignedTokens(reply, proof, message, decryptor) : [];
     const tokens = [...reply.tokens, ...revealed];
     const signed = new Set([...proof.signed, ...revealed]);
     const { response, outgoing } = message;
@@ -85,6 +85,23 @@ export class Verifier {
     }
     this.#keepSignedAttachments(message, proof);
     message.xml = reply.reduce(new Set([...proof.signed, ...(this.#allows('headers') ? blocks : [])]), proof.includes);
+  }
+
+  /** The tokens that were encrypted and then signed. Only signed ciphertext is decrypted, so all of them are signed. */
+  #revealSignedTokens(
+    reply: SignedReply,
+    { signed, includes }: Proof,
+    message: IncomingSoapMessage,
+    decryptor: Decryptor,
+  ): XmlElement[] {
+    const hidden = [...reply.blocks, ...reply.tokens].filter((part) => signed.has(part) && isEncrypted(part.name));
+    if (hidden.length === 0) return [];
+    message.xml = reply.reduce(new Set(hidden), includes);
+    decryptor.finish();
+    const { header, blocks } = new EnvelopeEditor(message.xml);
+    const tokens = tokensIn(header);
+    checkDecryptedPlaces(blocks, tokens, this.#trust.unsignedHeaders);
+    return tokens;
   }
 
   #isAllowedFault({ parts }: SignedReply): boolean {
@@ -117,20 +134,6 @@ export class Verifier {
   #allows(part: UnsignedPart): boolean {
     return this.settings.allowUnsigned?.includes(part) ?? false;
   }
-}
-
-/** The tokens that were encrypted and then signed. They are decrypted alone, so that nothing unsigned is among them. */
-function revealSignedTokens(
-  reply: SignedReply,
-  { signed, includes }: Proof,
-  message: IncomingSoapMessage,
-  decryptor: Decryptor,
-): XmlElement[] {
-  const hidden = reply.tokens.filter((token) => signed.has(token) && isEncrypted(token.name));
-  if (hidden.length === 0) return [];
-  message.xml = reply.reduce(new Set(hidden), includes);
-  decryptor.finish();
-  return tokensIn(new EnvelopeEditor(message.xml).header);
 }
 
 function refusal(problem: string, part: UnsignedPart): SecurityError {
