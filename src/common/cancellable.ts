@@ -1,16 +1,25 @@
 import { startPause, startTimer, type Timer } from './timers.js';
 
+type Interrupt = (reason: Error) => void;
+
 /** A light stand-in for `AbortController`, for work that waits on one thing at a time. */
 export class Cancellable {
   /** Why the work must stop. */
   reason: Error | undefined;
-  /** Interrupts the present wait. */
-  onCancel: ((reason: Error) => void) | undefined;
+  #interrupt: Interrupt | undefined;
+
+  /**
+   * Says what interrupts the present wait. It is a method because V8 takes a function that is assigned to a property
+   * for long-lived, and would keep it, with the call and its reply, until a full collection.
+   */
+  onCancel(interrupt: Interrupt | undefined): void {
+    this.#interrupt = interrupt;
+  }
 
   cancel(reason: Error): void {
     if (this.reason) return;
     this.reason = reason;
-    this.onCancel?.(reason);
+    this.#interrupt?.(reason);
   }
 
   /** Waits for work that cannot itself be interrupted. */
@@ -18,7 +27,7 @@ export class Cancellable {
     return new Promise((resolve, reject) => {
       Promise.resolve(work).then(resolve, reject);
       if (this.reason) reject(this.reason);
-      else this.onCancel = reject;
+      else this.onCancel(reject);
     });
   }
 

@@ -42,7 +42,7 @@ class Exchange implements Dispatcher.DispatchHandler {
   ) {}
 
   start(): void {
-    this.sender.onCancel = (reason) => this.#fail(reason);
+    this.sender.onCancel((reason) => this.#fail(reason));
     const settling = this.connection.settle();
     if (settling) void settling.then(() => this.#dispatch());
     else this.#dispatch();

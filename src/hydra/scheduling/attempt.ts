@@ -59,7 +59,7 @@ export class Attempt extends Cancellable {
   async run(): Promise<HydraResponse> {
     const { call } = this;
     if (call.reason) throw call.reason;
-    call.onCancel = (reason) => this.cancel(reason);
+    call.onCancel((reason) => this.cancel(reason));
     try {
       const turn = this.#takeSlot(false);
       if (turn) await turn;

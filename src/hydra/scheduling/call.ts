@@ -34,8 +34,8 @@ export class Call<Result = unknown> extends Cancellable {
   identity: Identity | undefined;
   /** The body, when the response is streamed. */
   source: BodySource | undefined;
-  /** Stops watching the caller's signals. */
-  unwatch: (() => void) | undefined;
+  /** Each stops watching one of the caller's signals. */
+  #unwatchers: (() => void)[] | undefined;
 
   constructor(
     readonly job: Job<Result>,
@@ -95,11 +95,11 @@ export class Call<Result = unknown> extends Cancellable {
   }
 
   watch(signal: AbortSignal): void {
-    const unwatchOther = this.unwatch;
-    const unwatch = watchSignal(signal, () => this.cancel(abortError(this, signal.reason)));
-    this.unwatch = () => {
-      unwatchOther?.();
-      unwatch();
-    };
+    this.#unwatchers ??= [];
+    this.#unwatchers.push(watchSignal(signal, () => this.cancel(abortError(this, signal.reason))));
+  }
+
+  unwatch(): void {
+    for (const stop of this.#unwatchers ?? []) stop();
   }
 }

@@ -54,7 +54,7 @@ class Download implements AsyncIterableIterator<Uint8Array> {
     this.#source = source;
     this.#ended = call.source === undefined;
     if (call.reason) this.#fail(call.reason);
-    else call.onCancel = (reason) => this.#fail(reason);
+    else call.onCancel((reason) => this.#fail(reason));
   }
 
   [Symbol.asyncIterator](): this {

@@ -43,7 +43,7 @@ export class Runner {
   }
 
   end(call: Call, threw: boolean, error: unknown): void {
-    call.unwatch?.();
+    call.unwatch();
     this.witness.ended(call, threw, error);
   }
 

@@ -55,16 +55,16 @@ export class Slots {
     return new Promise((resolve, reject) => {
       const list = returning ? lane.returning : lane.waiting;
       const link = list.push(() => {
-        work.onCancel = undefined;
+        work.onCancel(undefined);
         resolve();
       });
       this.waiting += 1;
-      work.onCancel = (reason) => {
+      work.onCancel((reason) => {
         list.remove(link);
         this.waiting -= 1;
         this.#update(lane);
         reject(reason);
-      };
+      });
       this.#update(lane);
     });
   }
