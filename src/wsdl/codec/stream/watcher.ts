@@ -26,6 +26,10 @@ interface Stop {
   readonly element?: XmlElement;
   /** The way on. Absent for a SOAP-ENC array. */
   readonly leg: Leg | undefined;
+  /** Of a SOAP-ENC array: what it says of itself, and where its items belong. */
+  readonly array?:
+    | { readonly announced: Announcement; readonly positionOf: ReturnType<typeof positionsIn> }
+    | undefined;
   children: number;
   leadsOn?: boolean;
   stranger?: XmlElement;
@@ -55,11 +59,10 @@ export class RouteWatcher implements StreamWatcher {
     const { leg } = stop;
     const index = stop.children++;
     const next = this.route.legs[level - Number(this.isWrapped)];
-    if (index === 0) {
-      this.firsts.set(element, stop.element ? announcementOf(stop.element.tree, stop.element.index) : UNANNOUNCED);
-    }
+    if (index === 0) this.firsts.set(element, stop.array?.announced ?? UNANNOUNCED);
+    let array: Stop['array'];
     if (!leg) {
-      if (stop.element && positionsIn(stop.element)(element, index) !== index) {
+      if (stop.element && stop.array && stop.array.positionOf(element, index) !== index) {
         refuse('it is sparse or out of order', stop.element, scope);
       }
       if (level > 1 || index > 0) return;
@@ -68,14 +71,13 @@ export class RouteWatcher implements StreamWatcher {
       if (stop.leadsOn && leg.field.max <= 1 && !leg.takesAnyName) refuse('it comes more than once', element, scope);
       stop.leadsOn = true;
       if (!next && this.route.arrayItem === undefined) return;
-      if (!next && announcementOf(element.tree, element.index).sizes.length > 1) {
-        refuse('it has several dimensions', element, scope);
-      }
+      if (!next) array = { announced: announcementOf(element.tree, element.index), positionOf: positionsIn(element) };
+      if (array && array.announced.sizes.length > 1) refuse('it has several dimensions', element, scope);
     } else {
       if (!stop.stranger && !this.#knows(stop, leg, element)) stop.stranger = element;
       return;
     }
-    this.#stops.push({ element, leg: next, children: 0 });
+    this.#stops.push({ element, leg: next, array, children: 0 });
   }
 
   closed(element: XmlElement, level: number, scope: Scope): void {
